@@ -1,0 +1,341 @@
+"""Section XIII's claims about random TSP, and the two of section V that we test on it.
+
+A saving is the per cent by which one mean tour is shorter than another, on the same instances.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from fuo.experiments._plots import best_so_far
+from fuo.experiments._statistics import (
+    Estimate,
+    Sample,
+    best_size,
+    best_size_shift,
+    difference,
+    highest,
+    lowest,
+    sample,
+    saving,
+    select,
+    tournaments,
+)
+from fuo.paper.claims import Finding, all_of, better, claim, equal, no_worse, within
+from fuo.paper.claims.margins import LENGTH
+
+FIG7 = "fig07_tsp_convergence"
+FIG8 = "fig08_tsp_tournament_size"
+MARGIN = f"{LENGTH:g} %"
+SMALL, LARGE = (250, 500), (1000, 5000)
+WEAK, STRONG = ("TOUR2", "TOUR3"), ("TOUR8", "TOUR12")
+
+
+def _saves(rows: pd.DataFrame, a: str, b: str) -> Estimate:
+    return saving(sample(rows, a), sample(rows, b))
+
+
+def _populations(rows: pd.DataFrame, only: Iterable[int] = ()) -> dict[str, pd.DataFrame]:
+    sizes = [size for size in sorted(rows["population"].unique()) if not only or size in only]
+    return {f"P = {size}": select(rows, population=size) for size in sizes}
+
+
+def _deletion_gains(
+    rows: pd.DataFrame, selections: Iterable[str] = (), of: str = "F", over: str = "R"
+) -> dict[str, Estimate]:
+    """What one deletion saves over another, for each selection and population."""
+    groups = _populations(rows)
+    return {
+        selection + f", {name}" * (len(groups) > 1): _saves(
+            group, f"{selection}-{of}", f"{selection}-{over}"
+        )
+        for name, group in groups.items()
+        for selection in selections or group["selection"].unique()
+    }
+
+
+def _after(rows: pd.DataFrame, generations: float) -> pd.DataFrame:
+    """The rows as they would be, had each run stopped after so many generations."""
+    runs = zip(rows["history"], rows["population"], strict=True)
+    return rows.assign(objective=[best_so_far(h, [generations * size])[0] for h, size in runs])
+
+
+def _tuned(rows: pd.DataFrame, deletion: str) -> Sample:
+    return lowest(tournaments(rows, deletion))
+
+
+def _worst(rows: pd.DataFrame, deletion: str) -> Sample:
+    return highest(tournaments(rows, deletion))
+
+
+def _excess(longer: Sample, shorter: Sample) -> Sample:
+    """Run by run, how much longer one tour is than the other."""
+    gap = longer.values - shorter.values
+    return replace(longer, values=gap, optimal=longer.optimal & shorter.optimal)
+
+
+def _lead_of_fuss_f(rows: pd.DataFrame) -> Estimate:
+    rivals = {scheme: sample(rows, scheme) for scheme in rows["scheme"].unique()}
+    rivals.pop("FUSS-F", None)
+    return saving(sample(rows, "FUSS-F"), lowest(rivals))
+
+
+@claim(
+    "P1",
+    "XIII",
+    "After 300 generations TOUR3-R lags, TOUR12-R is stuck, and FUSS-R beats TOUR6-R.",
+    rule="TOUR6-R ends with shorter tours than TOUR3-R and TOUR12-R, and FUSS-R than TOUR6-R. "
+    f"TOUR12-R saves under {LENGTH / 2:g} % in the second half of its run.",
+    figure=FIG7,
+)
+def p1(rows: pd.DataFrame) -> Finding:
+    halfway = sample(_after(rows, rows["generations"].max() / 2), "TOUR12-R")
+    late_gain = saving(sample(rows, "TOUR12-R"), halfway)
+    pairs = [("TOUR6-R", "TOUR3-R"), ("TOUR6-R", "TOUR12-R"), ("FUSS-R", "TOUR6-R")]
+    return all_of(
+        {
+            "Savings": better({f"{a} over {b}": _saves(rows, a, b) for a, b in pairs}, LENGTH),
+            "TOUR12-R's second half": within(late_gain, high=LENGTH / 2),
+        }
+    )
+
+
+@claim(
+    "P2",
+    "XIII",
+    "At first FUSS-R converges as fast as TOUR12-R.",
+    rule=f"After 5, 10 and 20 generations FUSS-R's saving over TOUR12-R is above -{MARGIN}.",
+    figure=FIG7,
+)
+def p2(rows: pd.DataFrame) -> Finding:
+    early = {f"generation {g}": _saves(_after(rows, g), "FUSS-R", "TOUR12-R") for g in (5, 10, 20)}
+    return no_worse(early, LENGTH)
+
+
+@claim(
+    "P3",
+    "XIII",
+    "FUDS beats random deletion for every selection and population.",
+    rule="In each setting FUDS's saving over random deletion is positive.",
+    figure=FIG8,
+)
+def p3(rows: pd.DataFrame) -> Finding:
+    return better(_deletion_gains(rows), LENGTH)
+
+
+@claim(
+    "P4",
+    "XIII",
+    "FUSS, untuned, does as well as TOURx-R at its best tournament size.",
+    rule=f"At each population the saving of FUSS-R and of FUSS-F over tuned TOURx-R is above "
+    f"-{MARGIN}. The size is tuned on other runs than those that judge it.",
+    figure=FIG8,
+)
+def p4(rows: pd.DataFrame) -> Finding:
+    gains = {
+        f"{fuss}, {name}": saving(sample(group, fuss), _tuned(group, "R"))
+        for name, group in _populations(rows).items()
+        for fuss in ("FUSS-R", "FUSS-F")
+    }
+    return no_worse(gains, LENGTH)
+
+
+@claim(
+    "P5",
+    "XIII",
+    "The worst tournament size under FUDS equals the best under random deletion.",
+    rule=f"At each population the worst TOURx-F's saving over tuned TOURx-R is within ±{MARGIN}. "
+    "Both sizes are picked on other runs than those that judge them.",
+    figure=FIG8,
+)
+def p5(rows: pd.DataFrame) -> Finding:
+    groups = _populations(rows).items()
+    return equal({name: saving(_worst(g, "F"), _tuned(g, "R")) for name, g in groups}, LENGTH)
+
+
+@claim(
+    "P6",
+    "XIII",
+    "Under random deletion the best tournament size is about 4 for small populations, and about 6 "
+    "at 5000.",
+    rule="The best size is within one step of that on our grid: 3 to 6 at populations 250 and 500, "
+    "4 to 8 at 5000. It is larger at 5000 than at 250. Intervals are by bootstrap.",
+    figure=FIG8,
+)
+def p6(rows: pd.DataFrame) -> Finding:
+    sizes = {size: tournaments(rows, "R", population=size) for size in (*SMALL, 5000)}
+    best = {size: best_size(cells, minimize=True) for size, cells in sizes.items()}
+    return all_of(
+        {
+            "Best size, small": within({f"P = {size}": best[size] for size in SMALL}, 3, 6),
+            "At 5000": within(best[5000], 4, 8),
+            "Growth": better(best_size_shift(sizes[250], sizes[5000], minimize=True)),
+        }
+    )
+
+
+@claim(
+    "P7",
+    "XIII",
+    "FUSS-F is consistently the best scheme.",
+    rule="At each population FUSS-F's saving over the best other scheme is positive. That rival is "
+    "picked on other runs than those that judge it.",
+    figure=FIG8,
+)
+def p7(rows: pd.DataFrame) -> Finding:
+    return better({name: _lead_of_fuss_f(g) for name, g in _populations(rows).items()}, LENGTH)
+
+
+@claim(
+    "P8",
+    "XIII",
+    "With 100 cities FUDS helps at low selection intensity, and ties at high.",
+    rule=f"FUDS's saving is positive for tournament sizes 2 and 3, and within ±{MARGIN} for 8 "
+    "and 12.",
+    figure="extra_tsp_100_cities",
+)
+def p8(rows: pd.DataFrame) -> Finding:
+    return all_of(
+        {
+            "Low": better(_deletion_gains(rows, WEAK), LENGTH),
+            "High": equal(_deletion_gains(rows, STRONG), LENGTH),
+        }
+    )
+
+
+@claim(
+    "P9",
+    "XIII",
+    "2-opt does better than swapping two cities, and FUDS still helps small tournaments.",
+    rule="2-opt's saving over the swap is positive for every scheme. With 2-opt, FUDS's saving is "
+    "positive for tournament sizes 2 and 3.",
+    figure="extra_tsp_two_opt",
+)
+def p9(rows: pd.DataFrame) -> Finding:
+    gains = {
+        f"{scheme}, {name}": saving(sample(g, scheme, move="2-opt"), sample(g, scheme, move="swap"))
+        for name, g in _populations(rows).items()
+        for scheme in g["scheme"].unique()
+    }
+    helps = _deletion_gains(select(rows, move="2-opt"), WEAK)
+    return all_of({"2-opt": better(gains, LENGTH), "FUDS": better(helps, LENGTH)})
+
+
+@claim(
+    "P10",
+    "XIII",
+    "Over 300 generations FUDS harms no selection and helps TOUR3 and TOUR12, and FUSS stays best.",
+    rule=f"FUDS's saving is above -{MARGIN} for TOUR6 and FUSS, and positive for TOUR3 and TOUR12. "
+    "FUSS-F's saving over the best TOURx-F is positive.",
+    figure=FIG7,
+)
+def p10(rows: pd.DataFrame) -> Finding:
+    return all_of(
+        {
+            "No harm": no_worse(_deletion_gains(rows, ("TOUR6", "FUSS")), LENGTH),
+            "Help": better(_deletion_gains(rows, ("TOUR3", "TOUR12")), LENGTH),
+            "FUSS-F best": better(saving(sample(rows, "FUSS-F"), _tuned(rows, "F")), LENGTH),
+        }
+    )
+
+
+@claim(
+    "P11",
+    "XIII",
+    "With larger populations FUSS-R even beats tuned TOURx-R.",
+    rule="At populations 1000 and 5000 FUSS-R's saving over tuned TOURx-R is positive.",
+    figure=FIG8,
+)
+def p11(rows: pd.DataFrame) -> Finding:
+    groups = _populations(rows, LARGE).items()
+    return better({name: saving(sample(g, "FUSS-R"), _tuned(g, "R")) for name, g in groups}, LENGTH)
+
+
+@claim(
+    "P12",
+    "XIII",
+    "Tournament size matters less under FUDS, where every size is close to the best.",
+    rule="At each population the gap in length between the worst and the best size is smaller "
+    f"under FUDS, and the worst TOURx-F's saving over the best TOURx-F is above -{MARGIN}.",
+    figure=FIG8,
+)
+def p12(rows: pd.DataFrame) -> Finding:
+    narrowing, losses = {}, {}
+    for name, group in _populations(rows).items():
+        narrowing[name] = difference(*(_excess(_worst(group, d), _tuned(group, d)) for d in "RF"))
+        losses[name] = saving(_worst(group, "F"), _tuned(group, "F"))
+    return all_of({"Gap narrows by": better(narrowing), "Worst size": no_worse(losses, LENGTH)})
+
+
+@claim(
+    "P13",
+    "XIII",
+    "FUDS adds more to a tuned tournament, and to FUSS, when the population is small.",
+    rule="The length that FUDS takes off is greater at population 250 than at 5000, for each.",
+    figure="extra_tsp_fuds_saving",
+)
+def p13(rows: pd.DataFrame) -> Finding:
+    ends = [select(rows, population=size) for size in (250, 5000)]
+    tuned = difference(*(_excess(_tuned(g, "R"), _tuned(g, "F")) for g in ends))
+    fuss = difference(*(_excess(sample(g, "FUSS-R"), sample(g, "FUSS-F")) for g in ends))
+    return better({"tuned TOURx": tuned, "FUSS": fuss})
+
+
+@claim(
+    "P14",
+    "XIII",
+    "2-opt tolerates much higher selection pressure.",
+    rule="At each population, going from the best size of TOURx-R to the largest adds less length "
+    "with 2-opt than with the swap.",
+    figure="extra_tsp_two_opt",
+)
+def p14(rows: pd.DataFrame) -> Finding:
+    def penalty(group: pd.DataFrame, move: str) -> Sample:
+        cells = tournaments(group, "R", move=move)
+        return _excess(cells[max(cells)], lowest(cells))
+
+    groups = _populations(rows).items()
+    return better({name: difference(penalty(g, "swap"), penalty(g, "2-opt")) for name, g in groups})
+
+
+@claim(
+    "S5",
+    "V",
+    "FUDS is insensitive to its number of levels, around √P.",
+    rule=f"With between half and twice √P levels, the saving over √P levels is within ±{MARGIN}.",
+    figure="extra_tsp_fuds_levels",
+)
+def s5(rows: pd.DataFrame) -> Finding:
+    changes = {}
+    for (scheme, size), group in rows.groupby(["scheme", "population"], sort=False):
+        usual = round(math.sqrt(size))
+        for levels in sorted(group["fuds_levels"].unique()):
+            if usual / 2 <= levels <= 2 * usual and levels != usual:
+                changes[f"{scheme}, {levels:g} levels"] = saving(
+                    sample(group, fuds_levels=levels), sample(group, fuds_levels=usual)
+                )
+    return equal(changes, LENGTH)
+
+
+@claim(
+    "S6",
+    "V",
+    "Deleting one of the closest pair beats random deletion, and loses to FUDS's levels.",
+    rule="For each selection, closest-pair deletion's saving over random deletion is positive, and "
+    "so is FUDS's saving over closest-pair deletion.",
+    figure="extra_tsp_closest_pair",
+)
+def s6(rows: pd.DataFrame) -> Finding:
+    return all_of(
+        {
+            "Closest pair over random": better(_deletion_gains(rows, of="C", over="R"), LENGTH),
+            "Levels over closest pair": better(_deletion_gains(rows, of="F", over="C"), LENGTH),
+        }
+    )
+
+
+CLAIMS = (p1, p2, p3, p4, p5, p6, p7, p8, p9, p10, p11, p12, p13, p14, s5, s6)
