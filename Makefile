@@ -1,0 +1,42 @@
+# Every target sets up .venv first if need be. PYTHON=... names the interpreter to build it from.
+SCALE ?= paper
+BIN := .venv/bin
+READY := .venv/.installed
+
+ifdef FUO_DATA
+override FUO_DATA := $(shell case "$(FUO_DATA)" in (/*|~*) echo "$(FUO_DATA)";; (*) echo "$$PWD/$(FUO_DATA)";; esac)
+export FUO_DATA
+endif
+
+.PHONY: install reproduce test lint lab bench
+
+install: $(READY)
+
+reproduce: $(READY)
+	$(BIN)/fuo reproduce --scale $(SCALE) $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadscope --nbval --nbval-current-env tests notebooks $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy fuo
+
+lab: $(READY)
+	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python benchmarks/bench.py $(ARGS)
+
+$(READY): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	@touch $@
+
+$(BIN)/pip:
+	@for python in $(if $(PYTHON),"$(PYTHON)",python3 python3.13 python3.12 python3.11 python3.14 python); do \
+	    if "$$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then \
+	        echo "$$python -m venv .venv"; "$$python" -m venv .venv; exit; \
+	    fi; \
+	done; \
+	echo "fuo needs Python 3.11 or later. Install it, or name it: make PYTHON=/path/to/python" >&2; exit 1

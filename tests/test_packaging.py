@@ -1,0 +1,107 @@
+"""What is installed is complete, and the ways of installing it agree."""
+
+import ast
+import importlib.metadata
+import os
+import subprocess
+import sys
+import tarfile
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = [each for extra in PROJECT["optional-dependencies"].values() for each in extra]
+REQUIREMENTS = [
+    Requirement(each) for each in PROJECT["dependencies"] + EXTRAS if not each.startswith("fuo[")
+]
+
+
+def test_conda_environment_is_in_step():
+    *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert packages == ["python" + PROJECT["requires-python"], *PROJECT["dependencies"], "pip"]
+    assert pip == {"pip": ["--editable .[test]"]}
+
+
+def test_every_requirement_is_pinned_within_its_bounds():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    pins = {canonicalize_name(name): version for name, version in pins.items()}
+    for requirement in REQUIREMENTS:
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
+
+
+def test_every_imported_library_is_required():
+    imported = set()
+    for path in ROOT.glob("fuo/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    required = {canonicalize_name(each.name) for each in REQUIREMENTS}
+    for each in map(Requirement, PROJECT["dependencies"]):  # and what those bring along
+        brought = map(Requirement, importlib.metadata.requires(each.name) or [])
+        required |= {canonicalize_name(other.name) for other in brought if not other.marker}
+    providers = importlib.metadata.packages_distributions()
+    missing = [
+        module
+        for module in sorted(imported - {"fuo", *sys.stdlib_module_names})
+        if not required & {canonicalize_name(name) for name in providers.get(module, [module])}
+    ]
+    assert missing == []
+
+
+def build(target, project, folder):
+    command = [sys.executable, "-m", "hatchling", "build", "-t", target, "-d", folder]
+    subprocess.run(command, cwd=project, check=True, capture_output=True)
+    return next(folder.iterdir())
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A wheel, built from the source distribution and unpacked."""
+    folder = tmp_path_factory.mktemp("packaging")
+    with tarfile.open(build("sdist", ROOT, folder / "sdist")) as sdist:
+        sdist.extraction_filter = getattr(tarfile, "data_filter", None)
+        sdist.extractall(folder / "source")
+    wheel = build("wheel", next((folder / "source").iterdir()), folder / "wheel")
+    with zipfile.ZipFile(wheel) as files:
+        files.extractall(folder / "site")
+    return folder / "site"
+
+
+def test_wheel_carries_the_notebooks_and_the_record_and_nothing_else(installed):
+    def files(folder, *patterns):
+        found = (path for pattern in patterns for path in folder.glob(pattern))
+        return {path.relative_to(folder) for path in found if path.is_file()}
+
+    wanted = files(ROOT, "notebooks/*.ipynb", "data/results/*.csv", "data/results/*/*.json")
+    assert Path("data/results/claims.csv") in wanted
+    assert files(installed / "fuo/paper/published", "**/*") == wanted
+    assert files(installed, "fuo/paper/templates/*", "fuo/paper/*.txt") == files(
+        ROOT, "fuo/paper/templates/*", "fuo/paper/*.txt"
+    )
+    assert {path.name.split("-")[0] for path in installed.iterdir()} == {"fuo"}
+
+
+def test_installed_package_copies_out_its_own_notebooks(installed, tmp_path):
+    code = (
+        "from fuo.paper import record, reproduce;"
+        "reproduce.copy_notebooks('mine'); print(record.published_folder())"
+    )
+    folder = subprocess.check_output(
+        [sys.executable, "-c", code],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(installed)},
+        text=True,
+    )
+    assert Path(folder.strip()) == (installed / "fuo/paper/published").resolve()
+    copies = sorted(path.name for path in (tmp_path / "mine").iterdir())
+    assert copies == sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
