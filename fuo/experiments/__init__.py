@@ -1,0 +1,1 @@
+"""Runs and sweeps, their store and their statistics. Private."""

@@ -1,0 +1,1 @@
+"""Selection and deletion. Private. A scheme sees fitness values and slots, never a genome."""

@@ -1,0 +1,5 @@
+"""`python -m fuo` is the `fuo` command."""
+
+from fuo.cli import main
+
+main()

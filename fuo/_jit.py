@@ -1,0 +1,125 @@
+"""How fuo compiles with Numba. All use of Numba's internals is in this file.
+
+Compiled code allocates nothing, so it runs without reference counting, and it releases the GIL,
+so that threads use all cores.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import caching, compiler, serialize, types
+from numba.core.typing.templates import infer_global
+from numba.extending import overload
+from numpy.typing import DTypeLike, NDArray
+
+from fuo._files import cache_folder, write_whole
+
+Array = NDArray[Any]
+Record = Any  # a NumPy record: named numbers that Python and compiled code can both change
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CACHE_LINE = 64
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python and compiled code both call."""
+    return _compiled(function, nogil=True, forceinline=True)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into its compiled callers. Python callers get the plain function."""
+    dispatcher = _compiled(function, forceinline=True, no_cpython_wrapper=True)
+    function.__dict__["compiled"] = dispatcher  # Numba itself keeps only a weak reference
+    infer_global(function, types.Dispatcher(dispatcher))
+    return function
+
+
+def method(function: Function) -> Function:
+    """Make `function(x, ...)`, in compiled code, run the NamedTuple x's method of that name."""
+
+    def resolve(owner: Any, *_: Any) -> Any:
+        return getattr(owner.instance_class, function.__name__)
+
+    overload(function, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(resolve)
+    return function
+
+
+def zeros(shape: int | tuple[int, int], dtype: DTypeLike) -> Array:
+    """Zeros on cache lines of their own, so that runs on two cores never slow each other."""
+    size = (shape if isinstance(shape, int) else shape[0] * shape[1]) * np.dtype(dtype).itemsize
+    block = np.zeros(size + 4 * _CACHE_LINE, np.uint8)
+    start = 2 * _CACHE_LINE - block.__array_interface__["data"][0] % _CACHE_LINE
+    return block[start : start + size].view(dtype).reshape(shape)
+
+
+def layout(**fields: DTypeLike) -> np.dtype[Any]:
+    """The type of a record with these fields."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+def record(dtype: np.dtype[Any], **values: Any) -> Record:
+    """A new record; fields that are not given are zero."""
+    new = zeros(1, dtype)[0]
+    for field, value in values.items():
+        new[field] = value
+    return new
+
+
+def _compiled(function: Function, **options: bool) -> Any:
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)  # type: ignore[call-overload]
+    dispatcher._cache = _DiskCache(f"{function.__module__}.{function.__qualname__}")
+    return dispatcher
+
+
+@cache
+def _folder() -> Path:
+    """A folder for this exact code: Numba's own cache misses edits to a callee in another file."""
+    package = Path(__file__).parent
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {sys.version}".encode())
+    for pattern in ("_*.py", "schemes/*.py", "problems/*.py", "engine/*.py"):
+        for source in sorted(package.glob(pattern)):
+            text = source.read_bytes()
+            if b"fuo._jit" in text or b"numba" in text:
+                digest.update(text)
+    root = os.environ.get("FUO_COMPILED") or cache_folder() / "compiled"
+    return Path(root) / digest.hexdigest()[:16]
+
+
+class _DiskCache(caching.NullCache):
+    """A file per compiled signature, so processes can share it. Any failure means compiling."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, signature: Any, codegen: Any) -> Path | None:
+        classes = [getattr(argument, "instance_class", None) for argument in signature]
+        if any(c and not c.__module__.startswith("fuo.") for c in classes):
+            return None  # code from outside the package can change without our noticing
+        key = hashlib.sha256(f"{signature} {classes} {codegen.magic_tuple()}".encode())
+        return _folder() / f"{self._name}-{key.hexdigest()[:16]}"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        if path := self._path(signature, context.codegen()):
+            with suppress(OSError):
+                content = path.read_bytes()
+                if hashlib.sha256(content[32:]).digest() == content[:32]:
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(content[32:]))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        path = self._path(signature, result.codegen)
+        if path and not result.library.has_dynamic_globals:
+            content = serialize.dumps(result._reduce())
+            with suppress(OSError):
+                write_whole(path, hashlib.sha256(content).digest() + content)

@@ -1,0 +1,94 @@
+"""One run."""
+
+import secrets
+from collections.abc import Iterable
+from typing import Any
+
+from fuo._checks import whole
+from fuo.engine._run import Run, check_run
+from fuo.engine._settings import Settings
+from fuo.experiments._result import Result, result_of
+from fuo.experiments._tasks import instance_of
+
+_last: Result | None = None
+
+
+def optimize(
+    problem: Any,
+    scheme: str = "FUSS-F",
+    *,
+    population: int = 1000,
+    initial: int | None = None,
+    crossover: float | None = None,
+    mutation: float = 0.5,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    bounds: tuple[float, float] | str | None = None,
+    fuds_levels: int | None = None,
+    record: str | Iterable[str] = (),
+    seed: int | None = None,
+    run: int = 0,
+) -> Result:
+    """Run the steady-state loop of section XI once, until the first stop rule is met.
+
+    Args:
+        scheme: SELECTION-DELETION, such as "TOUR4-R" or "FUSS-F".
+        population: the full size P. A generation is P evaluations.
+        initial: how many individuals are created at random; by default P.
+        crossover: the probability of a second parent; by default 0.5, or 0 for a problem
+            that is defined by mutation alone.
+        mutation: the probability of mutating a crossed child. Other children always mutate.
+        generations, evaluations: budgets, which include the initial population.
+        stall: stop after this many generations without improvement.
+        target: stop at an objective at least this good.
+        bounds: the fitness range of the FUDS levels, or "problem" for the instance's own;
+            by default the range seen so far.
+        fuds_levels: the number of levels; by default the square root of P, rounded.
+        record: "diversity" fills `Result.diversity`.
+        seed, run: together they repeat that row of a sweep. By default the seed is fresh.
+
+    After an error or Ctrl-C, `fuo.last_result()` holds what had been found.
+    """
+    global _last
+    settings = Settings(
+        scheme,
+        population=population,
+        initial=initial,
+        crossover=crossover,
+        mutation=mutation,
+        generations=generations,
+        evaluations=evaluations,
+        stall=stall,
+        target=target,
+        bounds=bounds,
+        fuds_levels=fuds_levels,
+        record=record,  # type: ignore[arg-type]
+    )
+    seed, run = fresh_or(seed), whole("run", run, 0)
+    problem = instance_of(problem, seed, run).resolve()
+    check_run(problem, settings)
+    search = Run(problem, settings, seed, run)
+    try:
+        search.finish()
+    except (Exception, KeyboardInterrupt) as error:
+        _last = error.result = result_of(search)  # type: ignore[union-attr]
+        if search.evaluations:
+            error.add_note(
+                f"The best of {search.evaluations:,} evaluations, {search.objective:g}, "
+                "is kept in fuo.last_result()."
+            )
+        raise
+    _last = result_of(search)
+    return _last
+
+
+def last_result() -> Result | None:
+    """The result of the latest single run, even one that an error or Ctrl-C cut short."""
+    return _last
+
+
+def fresh_or(seed: int | None) -> int:
+    """The seed, checked, or a new one."""
+    return secrets.randbelow(2**32) if seed is None else whole("seed", seed, 0)
