@@ -58,7 +58,7 @@ def _choose(numbers: Numbers, rows: int, columns: int) -> _Instance:
         try:
             outcomes[as_columns] = reader(numbers, rows, columns)
         except InputError as error:
-            outcomes[as_columns] = error
+            outcomes[as_columns] = error.with_traceback(None)  # which would keep the arrays alive
     by_row, by_column = outcomes[False], outcomes[True]
     if row_lines != column_lines:
         chosen = outcomes[column_lines]
@@ -126,36 +126,37 @@ def _by_column(numbers: Numbers, rows: int, columns: int) -> _Instance:
 def _walk(numbers: Numbers, start: int, records: int, kind: str, lead: int) -> NDArray[np.int64]:
     """Where each record's count is. A record is `lead` numbers, a count and that many more."""
     values, size = numbers.values.data, len(numbers)
-    counts, index, fault = array("q"), start, None
-    for record in range(1, records + 1):
+    counts, index = array("q"), start
+    while len(counts) < records and index + lead < size:
         index += lead
-        if index >= size:
-            fault = (
-                f"declares {records} {kind}s, but the file has {record - 1}; it may be truncated"
-            )
-            break
         count = values[index]
         if count < 0 or count % 1:
-            raise numbers.error(index, f"{kind} {record} cannot have a count of {shown(count)}")
+            cause = f"{kind} {len(counts) + 1} cannot have a count of {shown(count)}"
+            raise numbers.error(index, cause)
         counts.append(index)
         index += 1 + int(count)
-        if index > size:
-            fault = f"declares {records} {kind}s, but the file is truncated in {kind} {record}"
-            break
-    else:
-        if index < size:
-            fault = f"declares {records} {kind}s, but more numbers follow them"
     found = np.frombuffer(counts, dtype=np.int64)
-    if fault is None:
+    if len(found) == records and index == size:
         return found
+
+    if index > size:
+        fault = f"the file is truncated in {kind} {len(found)}"
+    elif len(found) < records:
+        fault = f"the file has {len(found)}; it may be truncated"
+    else:
+        fault = "more numbers follow them"
     # A wrong count throws the walk out of step, and the lines show where that began.
-    heads = found - lead
-    astray = np.flatnonzero(numbers.lines[heads] == numbers.lines[heads - 1])
-    if astray.size and astray[0] > 1:
-        at = int(found[astray[0] - 1])
-        cause = f"{kind} {astray[0]} does not have the {shown(values[at])} entries of its count"
-        raise numbers.error(at, cause)
-    raise numbers.error(index, f"the set covering header {fault}")
+    lines, heads = numbers.lines, np.append(found - lead, index)
+    heads = heads[heads < size]
+    if (astray := np.flatnonzero(lines[heads] == lines[heads - 1])).size:
+        record = int(astray[0])
+        if record > 1 or (record == 1 and (lead or lines[start] < lines[start + 1])):
+            at = int(found[record - 1])
+            cause = f"{kind} {record} does not have the {shown(values[at])} entries of its count"
+            raise numbers.error(at, cause)
+        if not lead:
+            fault += f", or there are not the declared {start - 2} column costs"
+    raise numbers.error(index, f"the set covering header declares {records} {kind}s, but {fault}")
 
 
 def _split(

@@ -59,13 +59,13 @@ def quoted(words: bytes) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The bytes of a file or a pipe, of which at most one is beyond the limit."""
+    """The bytes of a file or a pipe, up to just beyond the limit."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder; name a file in it")
         with path.open("rb") as file:
             _check_size(path.stat().st_size, str(path))
-            return file.read(MAX_BYTES + 1)
+            return _read_to_limit(file)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
@@ -81,8 +81,9 @@ def decode(data: bytes, source: str) -> Text:
         if data.startswith(signature, offset):
             raise InputError(f"{source}: this is a {kind} archive; unpack it first")
     data = _narrow(data, source)
-    if b"\0" in data:
-        raise InputError(f"{source}: this is a binary file, not text")
+    if (zero := data.find(b"\0")) >= 0:
+        line = Text(source, data).line_at(zero)
+        raise InputError(f"{source}: this is a binary file, not text (a NUL byte in line {line})")
     if not data.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             data = data.replace(lookalike.encode(), plain)
@@ -94,6 +95,14 @@ def decode(data: bytes, source: str) -> Text:
     return Text(source, data)
 
 
+def _read_to_limit(stream: io.BufferedIOBase) -> bytes:
+    """In blocks, as one read would reserve the whole limit for even the smallest file."""
+    content = io.BytesIO()
+    while content.tell() <= MAX_BYTES and (block := stream.read(1 << 18)):
+        content.write(block)
+    return content.getvalue()
+
+
 def _check_size(size: int, source: str, what: str = "the file is") -> None:
     if size > MAX_BYTES:
         raise InputError(f"{source}: {what} larger than the limit of {MAX_BYTES / 1e6:g} MB")
@@ -102,7 +111,7 @@ def _check_size(size: int, source: str, what: str = "the file is") -> None:
 def _gunzip(data: bytes, source: str) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-            data = packed.read(MAX_BYTES + 1)
+            data = _read_to_limit(packed)
     except EOFError:
         raise InputError(f"{source}: the gzip file is truncated") from None
     except (OSError, zlib.error) as error:
