@@ -1,0 +1,49 @@
+"""A problem from a line of text: a file's path, or a name with parameters."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from fuo._checks import choice
+from fuo._errors import InputError
+from fuo.problems import Deceptive, FitnessTree, RandomTSP, Unimodal
+from fuo.problems._formats import load
+
+GENERATED: dict[str, Any] = {
+    "deceptive": Deceptive,
+    "random-tsp": RandomTSP,
+    "tree": FitnessTree,
+    "unimodal": Unimodal,
+}
+
+
+def open_source(text: str, options: str = "") -> Any:
+    """Read a file, or build `deceptive:delta=0.01,dim=2`. `options` are more such settings."""
+    kind, colon, settings = text.partition(":")
+    named = kind.lower() in GENERATED or (colon and "=" in settings)
+    if not named or Path(text).is_file():
+        return load(text).replace(**_settings(options))
+    make = GENERATED[choice("problem", kind.lower(), GENERATED)]
+    given = _settings(settings) | _settings(options)
+    for name in given:
+        choice(f"parameter of {kind}", name, inspect.signature(make).parameters)
+    return make(**given)
+
+
+def _settings(text: str) -> dict[str, Any]:
+    settings = {}
+    for item in filter(str.strip, text.split(",")):
+        name, equals, value = (part.strip().lower() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"expected NAME=VALUE, not {item!r}")
+        settings[name] = _value(value)
+    return settings
+
+
+def _value(text: str) -> Any:
+    for convert in (int, float):
+        try:
+            return convert(text)
+        except ValueError:
+            continue
+    return {"true": True, "false": False, "none": None}.get(text, text)
