@@ -150,7 +150,8 @@ def _walk(numbers: Numbers, start: int, records: int, kind: str, lead: int) -> N
     heads = heads[heads < size]
     if (astray := np.flatnonzero(lines[heads] == lines[heads - 1])).size:
         record = int(astray[0])
-        if record > 1 or (record == 1 and (lead or lines[start] < lines[start + 1])):
+        # Too many declared costs look the same, unless the first count has a line to itself.
+        if record > 2 or (record > 0 and (lead or lines[start] < lines[start + 1])):
             at = int(found[record - 1])
             cause = f"{kind} {record} does not have the {shown(values[at])} entries of its count"
             raise numbers.error(at, cause)

@@ -12,6 +12,7 @@ from fuo.problems._tsp import TSP
 
 MAX_CITIES = 2_000_000
 MAX_EXPLICIT_CITIES = 5_000
+MAX_KEYWORDS = 10_000
 
 _METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
 # Read row by row: (is it the upper triangle, has it the diagonal). As the matrix is symmetric,
@@ -52,7 +53,9 @@ class _File:
         self.entries: dict[str, _Entry] = {}
         self._end = len(text.data.rstrip())
         section, position = None, 0
-        for line in _KEYWORD.finditer(text.data):
+        for seen, line in enumerate(_KEYWORD.finditer(text.data)):
+            if seen == MAX_KEYWORDS:
+                raise text.error_at(line.start(), f"more keywords than the limit of {seen:,}")
             self._close(section, position, line.start())
             key = line[1].decode().upper()
             if key == "EOF":
