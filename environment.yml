@@ -21,6 +21,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4.0
   - pooch>=1.8
+  - psutil>=6.0
   - scipy>=1.15
   - seaborn>=0.13
   - tqdm>=4.66

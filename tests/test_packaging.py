@@ -3,6 +3,7 @@
 import ast
 import importlib.metadata
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -105,3 +106,20 @@ def test_installed_package_copies_out_its_own_notebooks(installed, tmp_path):
     assert Path(folder.strip()) == (installed / "fuo/paper/published").resolve()
     copies = sorted(path.name for path in (tmp_path / "mine").iterdir())
     assert copies == sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
+
+
+@pytest.mark.parametrize("ci, closing", [("true", "1 failed, 1 error"), ("", "2 skipped")])
+def test_ci_with_the_benchmark_files_may_skip_nothing(tmp_path, ci, closing):
+    for folder in ("tests", "beside"):
+        (tmp_path / folder).mkdir()
+    shutil.copy(ROOT / "tests/conftest.py", tmp_path / "tests")
+    (tmp_path / "tests/test_a.py").write_text("import pytest\npytest.importorskip('no_such_one')")
+    (tmp_path / "beside/test_b.py").write_text("import pytest\ndef test_b(): pytest.skip('no')")
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "--continue-on-collection-errors", "tests", "beside"],
+        cwd=tmp_path,
+        env=os.environ | {"CI": ci, "FUO_DATA": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert closing in done.stdout.splitlines()[-1]

@@ -25,7 +25,7 @@ GENERATED = {
     "tree": problems.FitnessTree,
     "unimodal": problems.Unimodal,
 }
-SETTINGS = ["population", "initial", "crossover", "mutation", "generations", "stall", "target", "fuds_levels"]
+SETTINGS = ("population", "initial", "crossover", "mutation", "generations", "stall", "target")
 PER_RUN = {"run", "key", *_tasks.OUTCOME, *RECORDS}
 BUDGET = 2_000_000  # evaluations to recompute for each experiment
 
@@ -63,6 +63,7 @@ def tasks_of(rows):
             record=recorded,
             evaluations=value(row["budget"]),
             bounds=bounds or None,
+            fuds_levels=value(row["fuds_levels"]),
             **{name: value(row[name]) for name in SETTINGS},
         )
         yield from ((each, tasks[int(each["run"])]) for each in group)

@@ -19,14 +19,13 @@ from jupyter_client.manager import KernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
-from fuo import _errors
 from fuo._errors import FuoError, InputError
 from fuo.paper.record import checksum
 
 INJECTED = "injected-parameters"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-OUR_ERRORS = {*vars(_errors), "Unavailable"}
+PLAIN_ERRORS = {"FuoError", "InputError", "StoreError", "Unavailable", "OSError"}  # no traceback
 
 
 def read(path: Path) -> NotebookNode:
@@ -144,7 +143,7 @@ class Execution:
     def _explain(self, error: Exception) -> str:
         if isinstance(error, papermill.PapermillExecutionError):
             reason = f"{error.ename}: {error.evalue}"
-            if error.ename not in OUR_ERRORS:
+            if error.ename not in PLAIN_ERRORS:
                 trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
                 reason += "\n\n" + "\n".join(trace.splitlines()[-30:])
         else:

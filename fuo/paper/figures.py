@@ -28,9 +28,11 @@ def describe(figure: Figure) -> str:
 
 
 def stamp(figure: Figure, note: str) -> None:
-    """Say above the figure that it does not show the paper's experiment."""
+    """Say that the figure does not show the paper's experiment, at the edge without a legend."""
     text = f"{note.capitalize()}: not the paper's experiment"
-    figure.text(0.5, 1.01, text, ha="center", va="bottom", color="#b3261e", weight="bold")
+    taken = any(legend.get_window_extent().y1 < figure.bbox.height / 2 for legend in figure.legends)
+    y, align = (1.02, "bottom") if taken else (-0.02, "top")
+    figure.text(0.5, y, text, ha="center", va=align, color="#b3261e", weight="bold")
 
 
 def render(figure: Figure, kind: str, title: str, origin: str) -> bytes:

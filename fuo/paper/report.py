@@ -110,6 +110,7 @@ class _Renderer(IPythonRenderer):
 
     def _mathml(self, latex: str, display: str) -> str:
         latex = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{align*}", latex)
+        latex = re.sub(r"\\tag\{(\w+)\}", r"\\qquad(\1)", latex)
         try:
             return latex2mathml.converter.convert(latex, display=display)
         except Exception:  # its errors have no common base; the source is better than nothing
