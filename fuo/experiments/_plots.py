@@ -115,7 +115,7 @@ def legend(figure: Figure, columns: int = 5) -> None:
         entries.values(),
         entries.keys(),
         loc="outside upper center",
-        ncols=columns if figure.get_figwidth() > NARROW else min(columns, 3),
+        ncols=columns if figure.get_figwidth() > NARROW else min(columns, 4),
         frameon=False,
         handlelength=2.8,
     )

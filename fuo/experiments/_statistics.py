@@ -84,8 +84,10 @@ class Estimate:
         low, high = self.limits(confidence)
         reach = (high - low) / 2
         if not 1e-9 * abs(self.value) < reach < math.inf:
-            reach = min(abs(self.value) / 100, 10) or 10
-        decimals = 1 - math.floor(math.log10(reach) + 0.5)
+            reach = min(abs(self.value) / 10, 10) or 10
+        decimals = 1 - math.floor(math.log10(reach))
+        if all(float(x).is_integer() for x in (self.value, low, high)):
+            decimals = 0
         value, lower, upper = (
             _fixed(x, decimals) for x in (self.value, *self.interval(confidence))
         )

@@ -31,6 +31,7 @@ from fuo.paper.claims.margins import LENGTH
 FIG7 = "fig07_tsp_convergence"
 FIG8 = "fig08_tsp_tournament_size"
 MARGIN = f"{LENGTH:g} %"
+NEGLIGIBLE = f"A saving that is surely under {LENGTH / 2:g} %, and not surely positive, fails."
 SMALL, LARGE = (250, 500), (1000, 5000)
 WEAK, STRONG = ("TOUR2", "TOUR3"), ("TOUR8", "TOUR12")
 
@@ -120,7 +121,7 @@ def p2(rows: pd.DataFrame) -> Finding:
     "P3",
     "XIII",
     "FUDS beats random deletion for every selection and population.",
-    rule="In each setting FUDS's saving over random deletion is positive.",
+    rule=f"In each setting FUDS's saving over random deletion is positive. {NEGLIGIBLE}",
     figure=FIG8,
 )
 def p3(rows: pd.DataFrame) -> Finding:
@@ -183,7 +184,7 @@ def p6(rows: pd.DataFrame) -> Finding:
     "XIII",
     "FUSS-F is consistently the best scheme.",
     rule="At each population FUSS-F's saving over the best other scheme is positive. That rival is "
-    "picked on other runs than those that judge it.",
+    f"picked on other runs than those that judge it. {NEGLIGIBLE}",
     figure=FIG8,
 )
 def p7(rows: pd.DataFrame) -> Finding:
