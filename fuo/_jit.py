@@ -16,9 +16,9 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import caching, compiler, serialize, types
+from numba.core import caching, cgutils, compiler, serialize, types
 from numba.core.typing.templates import infer_global
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 from numpy.typing import DTypeLike, NDArray
 
 from fuo._files import cache_folder, write_whole
@@ -38,10 +38,19 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function into its compiled callers. Python callers get the plain function."""
-    dispatcher = _compiled(function, forceinline=True, no_cpython_wrapper=True)
-    function.__dict__["compiled"] = dispatcher  # Numba itself keeps only a weak reference
-    infer_global(function, types.Dispatcher(dispatcher))
-    return function
+    return compiled_form(function)(function)
+
+
+def compiled_form(plain: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Make compiled code inline the decorated function wherever it calls `plain`."""
+
+    def register(function: Function) -> Function:
+        dispatcher = _compiled(function, forceinline=True, no_cpython_wrapper=True)
+        plain.__dict__["compiled"] = dispatcher  # Numba itself keeps only a weak reference
+        infer_global(plain, types.Dispatcher(dispatcher))
+        return function
+
+    return register
 
 
 def method(function: Function) -> Function:
@@ -52,6 +61,59 @@ def method(function: Function) -> Function:
 
     overload(function, jit_options={**_OPTIONS, "forceinline": True}, strict=False)(resolve)
     return function
+
+
+@intrinsic
+def local_copy(_: Any, original: Any) -> Any:
+    """A copy of a record that nothing else can point to, so that it may live in registers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        room = cgutils.alloca_once(builder, context.get_data_type(original))
+        copy = builder.bitcast(room, arguments[0].type)
+        cgutils.raw_memcpy(builder, copy, arguments[0], cgutils.intp_t(1), original.size)
+        return copy
+
+    return original(original), generate
+
+
+@intrinsic
+def overwrite(_: Any, target: Any, source: Any) -> Any:
+    """Copy a record, or a row of an array, over another of the same type and size."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        if isinstance(target, types.Record):
+            cgutils.raw_memcpy(builder, *arguments, cgutils.intp_t(1), target.size)
+        else:
+            to, start = (context.make_array(target)(context, builder, a) for a in arguments)
+            size = context.get_abi_sizeof(context.get_data_type(target.dtype))
+            _copy_bytes(builder, to.data, start.data, builder.mul(to.nitems, cgutils.intp_t(size)))
+
+    return types.void(target, target), generate
+
+
+def _copy_bytes(builder: Any, to: Any, start: Any, size: Any) -> None:
+    """The paper's genomes have 16 to 32 bytes: two overlapping moves cost less than a call."""
+    half = cgutils.intp_t(16)
+    rest = builder.sub(size, half)
+    with builder.if_else(builder.icmp_unsigned("<=", rest, half)) as (short, long):
+        with short:
+            for offset in (0, rest):
+                ends = (cgutils.pointer_add(builder, pointer, offset) for pointer in (to, start))
+                cgutils.raw_memcpy(builder, *ends, half, 1)
+        with long:
+            cgutils.raw_memcpy(builder, to, start, size, 1)
+
+
+@intrinsic
+def either(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no` without a branch, for a condition that cannot be guessed."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return yes(types.boolean, yes, yes), generate
 
 
 def zeros(shape: int | tuple[int, int], dtype: DTypeLike) -> Array:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fuo._jit import Array, Record, kernel, layout
+from fuo._jit import Array, Record, kernel, layout, local_copy, overwrite
 from fuo._random import uniform
 from fuo.problems._problem import copy_genome, create, cross, evaluate, mutate
 from fuo.schemes._deletion import add_and_delete
@@ -42,13 +42,15 @@ def advance(
     steps: int,
 ) -> None:
     """Take up to `steps` steps. Returning to Python in between changes nothing."""
+    kept, rng = rng, local_copy(rng)
     for _ in range(steps):
         if finished(run) or run.refused or run.logged == len(log):
-            return
+            break
         child = genomes[population.state.free]
         breed(problem, population, genomes, child, run, rng)
         if admit(population, objectives, evaluate(problem, child), log, run, rng):
             copy_genome(child, best)
+    overwrite(kept, rng)
 
 
 @kernel

@@ -86,7 +86,7 @@ def plan(
             cell = replace(cell, crossover=crossover) if cell.crossover is None else cell
             prefix = _describe(instances[0], cell, seed)
             for run, instance in enumerate(instances):
-                key = hashlib.sha256(f"{prefix} {instance.digest} {run}".encode()).hexdigest()
+                key = hashlib.sha256(f"{instance.digest} {run} {prefix}".encode()).hexdigest()
                 tasks.append(Task(instance, cell, seed, run, key[:20]))
     return tasks
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fuo._jit import Array, Record, inline
 from fuo._random import below, two_below
-from fuo.problems._problem import Parents
+from fuo.problems._problem import Parents, copy_genome
 
 
 @inline
@@ -44,8 +44,8 @@ def partially_mapped(parents: Parents, child: Array, position: Array, rng: Recor
     """PMX: the first parent, with swaps that give it the second's elements between two cuts."""
     first, second = parents
     start, end = two_below(rng, len(child) + 1)
+    copy_genome(first, child)
     for i in range(len(child)):
-        child[i] = first[i]
         position[first[i]] = i
     for i in range(start, end):
         displaced, j = child[i], position[second[i]]

@@ -15,7 +15,7 @@ import numpy as np
 
 from fuo._checks import choice
 from fuo._errors import InputError
-from fuo._jit import Array, Record, inline, method
+from fuo._jit import Array, Record, compiled_form, method, overwrite
 
 Parents = tuple[Array, Array]
 Fitnesses = tuple[float, float]
@@ -45,11 +45,14 @@ def evaluate(operators: Any, child: Array) -> float:
     return operators.evaluate(child)
 
 
-@inline
 def copy_genome(source: Array, target: Array) -> None:
-    """Copy without the temporary array that a slice assignment may allocate."""
-    for i in range(len(target)):
-        target[i] = source[i]
+    """Copy one genome over another."""
+    target[:] = source
+
+
+@compiled_form(copy_genome)
+def _copy_bytes(source: Array, target: Array) -> None:
+    overwrite(target, source)
 
 
 class Problem(ABC):

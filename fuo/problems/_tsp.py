@@ -40,9 +40,12 @@ class _Tours(NamedTuple):
     def evaluate(self, child: Array) -> float:
         length, last = 0.0, child[len(child) - 1]
         if len(self.matrix):
-            for i in range(len(child)):
-                length += self.matrix[last, child[i]]
-                last = child[i]
+            for i in range(len(child) // 2):  # two edges at a time halve the chain of additions
+                one, two = child[2 * i], child[2 * i + 1]
+                length += self.matrix[last, one] + self.matrix[one, two]
+                last = two
+            if len(child) % 2:
+                length += self.matrix[last, child[len(child) - 1]]
         else:
             for i in range(len(child)):
                 length += distance(self.points, self.metric, last, child[i])

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuo._jit import Array, Record, inline, layout, record, zeros
+from fuo.schemes._rows import WIDTH, count_less, insert_at, remove_at
 
-_WIDTH = 32
 _FEWEST = 8  # entries in any node but the root
 _STATE = layout(root=np.uint32, height=np.int64, unused=np.uint32, spare=np.uint32)
 
@@ -28,10 +28,10 @@ class Tree(NamedTuple):
 def new_tree(capacity: int) -> Tree:
     """A tree with room for `capacity` keys. Node 0 stands for "no node"."""
     nodes = capacity // (_FEWEST - 1) + 3
-    keys, sizes = zeros((nodes, _WIDTH), np.float64), zeros(nodes, np.uint32)
+    keys, sizes = zeros((nodes, WIDTH), np.float64), zeros(nodes, np.uint32)
     keys[:], sizes[1] = np.inf, 1
     state = record(_STATE, root=1, unused=2)
-    return Tree(state, keys, zeros((nodes, _WIDTH), np.uint32), sizes, zeros((16, 2), np.uint32))
+    return Tree(state, keys, zeros((nodes, WIDTH), np.uint32), sizes, zeros((16, 2), np.uint32))
 
 
 @inline
@@ -39,11 +39,9 @@ def locate(tree: Tree, key: float) -> Any:
     """The id of the smallest key that is at least `key`."""
     node = tree.state.root
     for height in range(tree.state.height, -1, -1):
-        place = 0
-        for i in range(_WIDTH):
-            place += tree.keys[node, i] < key
+        place = count_less(tree.keys, node, key)
         tree.path[np.uint32(height), 0], tree.path[np.uint32(height), 1] = node, place
-        node = tree.links[node, np.uint32(place)]
+        node = tree.links[node, place]
     return node
 
 
@@ -54,10 +52,10 @@ def insert_located(tree: Tree, key: float, link: int) -> None:
     for height in range(state.height + 1):
         node, place = tree.path[height, 0], tree.path[height, 1]
         _put(tree, node, place, key, link)
-        if tree.sizes[node] < _WIDTH:
+        if tree.sizes[node] < WIDTH:
             return
         link = _new_node(tree)
-        _divide(tree, link, node, _WIDTH // 2)
+        _divide(tree, link, node, WIDTH // 2)
         key = _largest(tree, link)
     root = _new_node(tree)
     tree.keys[root, 0], tree.links[root, 0] = key, link
@@ -88,7 +86,7 @@ def remove_located(tree: Tree) -> None:
 def _mend(tree: Tree, parent: int, place: int) -> None:
     left, right = tree.links[parent, place], tree.links[parent, place + 1]
     total = np.int64(tree.sizes[left] + tree.sizes[right])
-    merge = total <= _WIDTH - _FEWEST
+    merge = total <= WIDTH - _FEWEST
     _divide(tree, left, right, 0 if merge else total // 2)
     if merge:
         _take(tree, parent, place)
@@ -112,22 +110,16 @@ def _divide(tree: Tree, left: int, right: int, keep: int) -> None:
 
 @inline
 def _put(tree: Tree, node: int, place: int, key: float, link: int) -> None:
-    for i in range(np.int64(tree.sizes[node]), place, -1):
-        here, before = np.uint32(i), np.uint32(i - 1)
-        tree.keys[node, here] = tree.keys[node, before]
-        tree.links[node, here] = tree.links[node, before]
-    tree.keys[node, place], tree.links[node, place] = key, link
+    insert_at(tree.keys, node, place, key)
+    insert_at(tree.links, node, place, link)
     tree.sizes[node] += 1
 
 
 @inline
 def _take(tree: Tree, node: int, place: int) -> None:
-    last = np.uint32(tree.sizes[node] - 1)
-    for i in range(np.int64(place), last):
-        here, after = np.uint32(i), np.uint32(i + 1)
-        tree.keys[node, here] = tree.keys[node, after]
-        tree.links[node, here] = tree.links[node, after]
-    tree.keys[node, last], tree.sizes[node] = np.inf, last
+    remove_at(tree.keys, node, place, np.inf)
+    remove_at(tree.links, node, place, 0)
+    tree.sizes[node] -= 1
 
 
 @inline

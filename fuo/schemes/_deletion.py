@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fuo._jit import Record, inline, kernel
+from fuo._jit import Array, Record, inline, kernel
 from fuo._random import uniform
 from fuo.schemes._groups import any_member, join
 from fuo.schemes._lottery import draw_ticket
@@ -15,32 +15,45 @@ from fuo.schemes._population import Population, add, anyone, level_of, remove
 @kernel
 def add_and_delete(population: Population, fitness: float, rng: Record) -> None:
     """Add an individual in the free slot. If that overfills the population, delete one."""
+    state, child = population.state, population.state.free
+    fullest = _fullest(population) if state.deletion == FUDS else 0  # need not wait for `fitness`
     add(population, fitness)
-    if population.state.count == len(population.fitness):
-        remove(population, _victim(population, rng))
-
-
-@inline
-def _victim(population: Population, rng: Record) -> Any:
-    deletion = population.state.deletion
-    if deletion == RANDOM:
-        return anyone(population, rng)
-    if deletion == CLOSEST:
-        return closest_pair(population, rng)
-    if population.state.stale:
+    if state.count < len(population.fitness):
+        return
+    if state.stale:
         _refill_levels(population)
-    level = fullest_level(population) if deletion == FUDS else level_most_above_share(population)
-    return any_member(population.levels, level, rng)
+        fullest = _fullest(population)
+    if state.deletion == RANDOM:
+        victim = anyone(population, rng)
+    elif state.deletion == CLOSEST:
+        victim = closest_pair(population, rng)
+    elif state.deletion == FUDS:
+        victim = fuds(population, fullest, child, rng)
+    else:
+        victim = any_member(population.levels, level_most_above_share(population), rng)
+    remove(population, victim)
 
 
 @inline
-def fullest_level(population: Population) -> Any:
-    """FUDS, section V: the level with the most individuals; the lowest of them in a tie."""
-    sizes = population.levels.sizes
-    best = 0
-    for level in range(len(sizes)):  # size and level share one number, so this needs no branch
-        best = max(best, (np.int64(sizes[level]) << 32) - level)
-    return np.uint32(-best)
+def fuds(population: Population, fullest: int, child: int, rng: Record) -> Any:
+    """Section V: a random member of the fullest level, which is the child's or was so before."""
+    levels = population.levels
+    fullest = max(fullest, _fullness(levels.sizes, levels.slots[child].group))
+    return any_member(levels, np.uint32(-fullest), rng)
+
+
+@inline
+def _fullest(population: Population) -> int:
+    fullest = 0
+    for level in range(len(population.levels.sizes)):
+        fullest = max(fullest, _fullness(population.levels.sizes, level))
+    return fullest
+
+
+@inline
+def _fullness(sizes: Array, level: int) -> Any:
+    """A level and its size as one number: larger if fuller and, in a tie, if lower."""
+    return (np.int64(sizes[level]) << 32) - level
 
 
 @inline

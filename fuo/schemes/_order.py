@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo._jit import Array, Record, inline, layout, zeros
+from fuo._jit import Array, Record, either, inline, layout, zeros
 from fuo._random import below
 from fuo.schemes._btree import Tree, insert_located, locate, new_tree, remove_located
 from fuo.schemes._groups import Groups, join, leave, member, new_groups
@@ -73,7 +73,7 @@ def nearest(order: Order, fitness: float, rng: Record) -> Any:
     upper = locate(order.tree, fitness)
     lower = values[upper].below
     up, down = values[upper].fitness - fitness, abs(fitness - values[lower].fitness)
-    group = upper if up < down else lower
+    group = either(up < down, upper, lower)
     if up == down and below(rng, sizes[upper] + sizes[lower]) < sizes[upper]:
         group = upper
     return member(order.groups, group, below(rng, sizes[group]))

@@ -107,9 +107,11 @@ def acceptable(state: Record, fitness: float) -> bool:
 
 @inline
 def anyone(population: Population, rng: Record) -> Any:
-    """A uniformly random individual."""
-    slot = below(rng, population.state.count)
-    return np.uint32(slot + (slot >= population.state.free))
+    """A uniformly random individual. Redrawing is rare, so it need not wait for a deletion."""
+    while True:
+        slot = below(rng, population.state.count + 1)
+        if slot != population.state.free:
+            return slot
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fuo._jit import Record, inline, kernel
+from fuo._jit import Record, either, inline, kernel
 from fuo._random import below, uniform
 from fuo.schemes._btree import locate
 from fuo.schemes._groups import any_member
@@ -49,7 +49,7 @@ def tournament(population: Population, size: int, rng: Record) -> Any:
     for _ in range(size - 1):
         entrant = anyone(population, rng)
         fitness = population.fitness[entrant]
-        winner, best = (entrant if fitness > best else winner), max(best, fitness)
+        winner, best = either(fitness > best, entrant, winner), max(best, fitness)
     return winner
 
 

@@ -1,0 +1,72 @@
+"""Search and edit a row of `WIDTH` numbers with vector instructions, and without a branch.
+
+As loops, these were the larger half of a FUSS step: the processor cannot guess where they end.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+WIDTH = 32
+_LANE = ir.IntType(32)
+_LANES = ir.VectorType(_LANE, WIDTH)
+
+
+@intrinsic
+def count_less(_: Any, table: Any, row: Any, key: Any) -> Any:
+    """`(table[row] < key).sum()`"""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = builder.load(_address(context, builder, signature, arguments), align=1)
+        less = builder.fcmp_ordered("<", values, _everywhere(builder, arguments[2]))
+        return builder.ctpop(builder.bitcast(less, _LANE))
+
+    return types.uint32(table, types.uint32, types.float64), generate
+
+
+@intrinsic
+def insert_at(_: Any, table: Any, row: Any, place: Any, value: Any) -> Any:
+    """Put `value` at `place`. Later entries move right, and the last is lost."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, signature, arguments)
+        old = builder.load(address, align=1)
+        place, value = (_everywhere(builder, argument) for argument in arguments[2:])
+        moved = builder.shuffle_vector(old, old, _LANES([0, *range(WIDTH - 1)]))
+        new = builder.select(_lanes(builder, "==", place), value, moved)
+        builder.store(builder.select(_lanes(builder, "<", place), old, new), address, align=1)
+
+    return types.void(table, types.uint32, types.uint32, table.dtype), generate
+
+
+@intrinsic
+def remove_at(_: Any, table: Any, row: Any, place: Any, filler: Any) -> Any:
+    """Remove the entry at `place`. Later entries move left, and `filler` comes last."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, signature, arguments)
+        old = builder.load(address, align=1)
+        place, filler = (_everywhere(builder, argument) for argument in arguments[2:])
+        moved = builder.shuffle_vector(old, filler, _LANES([*range(1, WIDTH + 1)]))
+        builder.store(builder.select(_lanes(builder, "<", place), old, moved), address, align=1)
+
+    return types.void(table, types.uint32, types.uint32, table.dtype), generate
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table = signature.args[0]
+    row = ir.VectorType(context.get_value_type(table.dtype), WIDTH)
+    data = context.make_array(table)(context, builder, arguments[0]).data
+    index = builder.zext(arguments[1], ir.IntType(64))
+    return builder.gep(builder.bitcast(data, row.as_pointer()), [index], source_etype=row)
+
+
+def _everywhere(builder: Any, value: Any) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, WIDTH)(None), value, _LANE(0))
+    return builder.shuffle_vector(vector, vector, _LANES(None))
+
+
+def _lanes(builder: Any, comparison: str, place: Any) -> Any:
+    return builder.icmp_unsigned(comparison, _LANES([*range(WIDTH)]), place)
