@@ -1,0 +1,49 @@
+"""The groupings and derived samples that the claims about tournament sweeps have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fuo.experiments._statistics import Estimate, Sample, sample, select
+
+Gain = Callable[[Sample, Sample], Estimate]  # `saving` where less is better, else `difference`
+
+
+def populations(rows: pd.DataFrame, only: Collection[int] = ()) -> dict[str, pd.DataFrame]:
+    """The rows of each population that was run, or of those among `only`."""
+    sizes = [size for size in sorted(rows["population"].unique()) if not only or size in only]
+    return {f"P = {size}": select(rows, population=size) for size in sizes}
+
+
+def deletion_gains(
+    rows: pd.DataFrame, gain: Gain, selections: Collection[str] = (), of: str = "F", over: str = "R"
+) -> dict[str, Estimate]:
+    """One deletion's gain over another, for each population and selection (among `selections`)."""
+    groups = populations(rows)
+    return {
+        selection + f", {name}" * (len(groups) > 1): gain(
+            sample(group, f"{selection}-{of}"), sample(group, f"{selection}-{over}")
+        )
+        for name, group in groups.items()
+        for selection in group["selection"].unique()
+        if not selections or selection in selections
+    }
+
+
+def excess(a: Sample, b: Sample) -> Sample:
+    """Run by run, by how much one sample exceeds another of the same runs."""
+    return replace(a, values=a.values - b.values, optimal=a.optimal & b.optimal)
+
+
+def average(samples: Iterable[Sample]) -> Sample:
+    """Run by run, the mean of several samples of the same runs."""
+    cells = list(samples)
+    return replace(
+        cells[0],
+        values=np.mean([cell.values for cell in cells], axis=0),
+        optimal=np.all([cell.optimal for cell in cells], axis=0),
+    )
