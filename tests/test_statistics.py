@@ -58,8 +58,12 @@ def test_the_same_runs_are_paired_in_any_order_and_others_are_not(rng):
         (25, lambda rng: st.saving(rng.normal(3, 0.3, 20), rng.normal(4, 0.3, 20))),
         (-2, lambda rng: st.slope({x: rng.exponential(x**-2, 40) for x in (0.1, 0.03, 0.001)})),
         (math.log(2), lambda rng: st.median(rng.exponential(1, 100))),
+        (
+            0,
+            lambda rng: st.mean(st.lowest({k: st.as_sample(rng.normal(size=50)) for k in "abcde"})),
+        ),
     ],
-    ids=["ratio", "saving", "slope", "median"],
+    ids=["ratio", "saving", "slope", "median", "lowest of equals"],
 )
 def test_intervals_cover_the_truth_about_95_times_in_100(rng, truth, estimate):
     intervals = np.array([estimate(rng).interval() for _ in range(600)])

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 CONFIDENCE = 0.95
 CEILING_SHARE = 0.8  # two samples this often at the optimum have little room left to differ
 FOLDS = 5
+CLEAR_LEAD = 3  # standard errors by which a setting must lead for its choice to be beyond doubt
 RESAMPLES = 2000
 
 Floats = NDArray[np.float64]
@@ -41,6 +42,7 @@ class Sample:
     censored: Flags
     optimal: Flags
     names: tuple[Any, ...] | None = None
+    doubt: float = 0.0  # variance of the mean beyond what the values show: see `lowest`
 
     def __len__(self) -> int:
         return len(self.values)
@@ -170,6 +172,13 @@ def tournaments(
     return {size: sample(chosen, value=value, selection=f"TOUR{size}") for size in sizes}
 
 
+def excess(a: Sample, b: Sample) -> Sample:
+    """Run by run, by how much one sample exceeds another of the same runs."""
+    return replace(
+        a, values=a.values - b.values, optimal=a.optimal & b.optimal, doubt=a.doubt + b.doubt
+    )
+
+
 def _one_setting(rows: pd.DataFrame, scheme: str | None, where: dict[str, Any]) -> pd.DataFrame:
     chosen = select(rows, **({"scheme": scheme} if scheme else {}), **where)
     if chosen.duplicated(["instance", "run"]).any():
@@ -201,7 +210,7 @@ def _student(value: float, error: float, freedom: float, runs: int) -> Estimate:
     return Estimate(value, runs, limits)
 
 
-def _sum_of_means(value: float, terms: list[Floats]) -> Estimate:
+def _sum_of_means(value: float, terms: list[Floats], doubt: float = 0.0) -> Estimate:
     """An interval about `value`, whose error is that of a sum of independent means (Welch)."""
     runs = min(map(len, terms))
     if runs < 2:
@@ -209,17 +218,17 @@ def _sum_of_means(value: float, terms: list[Floats]) -> Estimate:
     variances = np.array([term.var(ddof=1) / len(term) for term in terms])
     total = float(variances.sum())
     if total == 0:
-        return _student(value, 0.0, runs - 1, runs)
+        return _student(value, math.sqrt(doubt), runs - 1, runs)
     freedom = 1 / sum(
         (v / total) ** 2 / (len(t) - 1) for v, t in zip(variances, terms, strict=True)
     )
-    return _student(value, math.sqrt(total), freedom, runs)
+    return _student(value, math.sqrt(total + doubt), freedom, runs)
 
 
 def mean(values: Sample | ArrayLike) -> Estimate:
     """The mean with Student's interval; a lower bound if any run is censored."""
     x = as_sample(values)
-    estimate = _sum_of_means(float(x.values.mean()), [x.values])
+    estimate = _sum_of_means(float(x.values.mean()), [x.values], x.doubt)
     return replace(estimate, at_least=bool(x.censored.any()))
 
 
@@ -258,7 +267,8 @@ def proportion(successes: int, trials: int) -> Estimate:
 
 def _contrast(value: float, a: Sample, b: Sample, per_a: float = 1, per_b: float = 1) -> Estimate:
     x, y = a.values / per_a, b.values / per_b
-    estimate = _sum_of_means(value, [x - y] if _paired(a, b) else [x, y])
+    doubt = a.doubt / per_a**2 + b.doubt / per_b**2
+    estimate = _sum_of_means(value, [x - y] if _paired(a, b) else [x, y], doubt)
     both = np.concatenate([a.values, b.values])
     return replace(
         estimate,
@@ -329,6 +339,7 @@ def lowest(samples: Mapping[Any, Sample]) -> Sample:
 
     The runs are dealt into folds, and each fold takes its values from the setting that is lowest
     on the other folds (cross-fitting). So no run helps to choose the setting that it then judges.
+    A close choice ties the folds together, which up to doubles the noise: the sample's `doubt`.
     """
     return _cross_fit(samples, 1)
 
@@ -349,7 +360,18 @@ def _cross_fit(samples: Mapping[Any, Sample], sign: int) -> Sample:
         np.array([cell.censored for cell in cells])[picked],
         np.array([cell.optimal for cell in cells])[picked],
         cells[0].names,
+        _doubt(sign * values),
     )
+
+
+def _doubt(values: Floats) -> float:
+    """The variance of one setting's mean about the runner-up's, unless the lowest clearly leads."""
+    if min(values.shape) < 2:
+        return 0.0
+    first, second = np.argsort(values.sum(axis=1), kind="stable")[:2]
+    lead = values[second] - values[first]
+    variance = float(lead.var(ddof=1)) / len(lead)
+    return 0.0 if lead.mean() > CLEAR_LEAD * math.sqrt(variance) else variance / 2
 
 
 def best_size(samples: Mapping[int, Sample], *, minimize: bool) -> Estimate:

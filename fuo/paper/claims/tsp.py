@@ -6,8 +6,6 @@ A saving is the per cent by which one mean tour is shorter than another, on the 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 
@@ -18,6 +16,7 @@ from fuo.experiments._statistics import (
     best_size,
     best_size_shift,
     difference,
+    excess,
     highest,
     lowest,
     sample,
@@ -26,6 +25,7 @@ from fuo.experiments._statistics import (
     tournaments,
 )
 from fuo.paper.claims import Finding, all_of, better, claim, equal, no_worse, within
+from fuo.paper.claims._contrasts import deletion_gains, populations
 from fuo.paper.claims.margins import LENGTH
 
 FIG7 = "fig07_tsp_convergence"
@@ -40,25 +40,6 @@ def _saves(rows: pd.DataFrame, a: str, b: str) -> Estimate:
     return saving(sample(rows, a), sample(rows, b))
 
 
-def _populations(rows: pd.DataFrame, only: Iterable[int] = ()) -> dict[str, pd.DataFrame]:
-    sizes = [size for size in sorted(rows["population"].unique()) if not only or size in only]
-    return {f"P = {size}": select(rows, population=size) for size in sizes}
-
-
-def _deletion_gains(
-    rows: pd.DataFrame, selections: Iterable[str] = (), of: str = "F", over: str = "R"
-) -> dict[str, Estimate]:
-    """What one deletion saves over another, for each selection and population."""
-    groups = _populations(rows)
-    return {
-        selection + f", {name}" * (len(groups) > 1): _saves(
-            group, f"{selection}-{of}", f"{selection}-{over}"
-        )
-        for name, group in groups.items()
-        for selection in selections or group["selection"].unique()
-    }
-
-
 def _after(rows: pd.DataFrame, generations: float) -> pd.DataFrame:
     """The rows as they would be, had each run stopped after so many generations."""
     runs = zip(rows["history"], rows["population"], strict=True)
@@ -71,12 +52,6 @@ def _tuned(rows: pd.DataFrame, deletion: str) -> Sample:
 
 def _worst(rows: pd.DataFrame, deletion: str) -> Sample:
     return highest(tournaments(rows, deletion))
-
-
-def _excess(longer: Sample, shorter: Sample) -> Sample:
-    """Run by run, how much longer one tour is than the other."""
-    gap = longer.values - shorter.values
-    return replace(longer, values=gap, optimal=longer.optimal & shorter.optimal)
 
 
 def _lead_of_fuss_f(rows: pd.DataFrame) -> Estimate:
@@ -125,7 +100,7 @@ def p2(rows: pd.DataFrame) -> Finding:
     figure=FIG8,
 )
 def p3(rows: pd.DataFrame) -> Finding:
-    return better(_deletion_gains(rows), LENGTH)
+    return better(deletion_gains(rows, saving), LENGTH)
 
 
 @claim(
@@ -139,7 +114,7 @@ def p3(rows: pd.DataFrame) -> Finding:
 def p4(rows: pd.DataFrame) -> Finding:
     gains = {
         f"{fuss}, {name}": saving(sample(group, fuss), _tuned(group, "R"))
-        for name, group in _populations(rows).items()
+        for name, group in populations(rows).items()
         for fuss in ("FUSS-R", "FUSS-F")
     }
     return no_worse(gains, LENGTH)
@@ -154,7 +129,7 @@ def p4(rows: pd.DataFrame) -> Finding:
     figure=FIG8,
 )
 def p5(rows: pd.DataFrame) -> Finding:
-    groups = _populations(rows).items()
+    groups = populations(rows).items()
     return equal({name: saving(_worst(g, "F"), _tuned(g, "R")) for name, g in groups}, LENGTH)
 
 
@@ -188,7 +163,7 @@ def p6(rows: pd.DataFrame) -> Finding:
     figure=FIG8,
 )
 def p7(rows: pd.DataFrame) -> Finding:
-    return better({name: _lead_of_fuss_f(g) for name, g in _populations(rows).items()}, LENGTH)
+    return better({name: _lead_of_fuss_f(g) for name, g in populations(rows).items()}, LENGTH)
 
 
 @claim(
@@ -202,8 +177,8 @@ def p7(rows: pd.DataFrame) -> Finding:
 def p8(rows: pd.DataFrame) -> Finding:
     return all_of(
         {
-            "Low": better(_deletion_gains(rows, WEAK), LENGTH),
-            "High": equal(_deletion_gains(rows, STRONG), LENGTH),
+            "Low": better(deletion_gains(rows, saving, WEAK), LENGTH),
+            "High": equal(deletion_gains(rows, saving, STRONG), LENGTH),
         }
     )
 
@@ -219,10 +194,10 @@ def p8(rows: pd.DataFrame) -> Finding:
 def p9(rows: pd.DataFrame) -> Finding:
     gains = {
         f"{scheme}, {name}": saving(sample(g, scheme, move="2-opt"), sample(g, scheme, move="swap"))
-        for name, g in _populations(rows).items()
+        for name, g in populations(rows).items()
         for scheme in g["scheme"].unique()
     }
-    helps = _deletion_gains(select(rows, move="2-opt"), WEAK)
+    helps = deletion_gains(select(rows, move="2-opt"), saving, WEAK)
     return all_of({"2-opt": better(gains, LENGTH), "FUDS": better(helps, LENGTH)})
 
 
@@ -237,8 +212,8 @@ def p9(rows: pd.DataFrame) -> Finding:
 def p10(rows: pd.DataFrame) -> Finding:
     return all_of(
         {
-            "No harm": no_worse(_deletion_gains(rows, ("TOUR6", "FUSS")), LENGTH),
-            "Help": better(_deletion_gains(rows, ("TOUR3", "TOUR12")), LENGTH),
+            "No harm": no_worse(deletion_gains(rows, saving, ("TOUR6", "FUSS")), LENGTH),
+            "Help": better(deletion_gains(rows, saving, ("TOUR3", "TOUR12")), LENGTH),
             "FUSS-F best": better(saving(sample(rows, "FUSS-F"), _tuned(rows, "F")), LENGTH),
         }
     )
@@ -252,7 +227,7 @@ def p10(rows: pd.DataFrame) -> Finding:
     figure=FIG8,
 )
 def p11(rows: pd.DataFrame) -> Finding:
-    groups = _populations(rows, LARGE).items()
+    groups = populations(rows, LARGE).items()
     return better({name: saving(sample(g, "FUSS-R"), _tuned(g, "R")) for name, g in groups}, LENGTH)
 
 
@@ -266,8 +241,8 @@ def p11(rows: pd.DataFrame) -> Finding:
 )
 def p12(rows: pd.DataFrame) -> Finding:
     narrowing, losses = {}, {}
-    for name, group in _populations(rows).items():
-        narrowing[name] = difference(*(_excess(_worst(group, d), _tuned(group, d)) for d in "RF"))
+    for name, group in populations(rows).items():
+        narrowing[name] = difference(*(excess(_worst(group, d), _tuned(group, d)) for d in "RF"))
         losses[name] = saving(_worst(group, "F"), _tuned(group, "F"))
     return all_of({"Gap narrows by": better(narrowing), "Worst size": no_worse(losses, LENGTH)})
 
@@ -281,8 +256,8 @@ def p12(rows: pd.DataFrame) -> Finding:
 )
 def p13(rows: pd.DataFrame) -> Finding:
     ends = [select(rows, population=size) for size in (250, 5000)]
-    tuned = difference(*(_excess(_tuned(g, "R"), _tuned(g, "F")) for g in ends))
-    fuss = difference(*(_excess(sample(g, "FUSS-R"), sample(g, "FUSS-F")) for g in ends))
+    tuned = difference(*(excess(_tuned(g, "R"), _tuned(g, "F")) for g in ends))
+    fuss = difference(*(excess(sample(g, "FUSS-R"), sample(g, "FUSS-F")) for g in ends))
     return better({"tuned TOURx": tuned, "FUSS": fuss})
 
 
@@ -297,9 +272,9 @@ def p13(rows: pd.DataFrame) -> Finding:
 def p14(rows: pd.DataFrame) -> Finding:
     def penalty(group: pd.DataFrame, move: str) -> Sample:
         cells = tournaments(group, "R", move=move)
-        return _excess(cells[max(cells)], lowest(cells))
+        return excess(cells[max(cells)], lowest(cells))
 
-    groups = _populations(rows).items()
+    groups = populations(rows).items()
     return better({name: difference(penalty(g, "swap"), penalty(g, "2-opt")) for name, g in groups})
 
 
@@ -333,8 +308,12 @@ def s5(rows: pd.DataFrame) -> Finding:
 def s6(rows: pd.DataFrame) -> Finding:
     return all_of(
         {
-            "Closest pair over random": better(_deletion_gains(rows, of="C", over="R"), LENGTH),
-            "Levels over closest pair": better(_deletion_gains(rows, of="F", over="C"), LENGTH),
+            "Closest pair over random": better(
+                deletion_gains(rows, saving, of="C", over="R"), LENGTH
+            ),
+            "Levels over closest pair": better(
+                deletion_gains(rows, saving, of="F", over="C"), LENGTH
+            ),
         }
     )
 
