@@ -15,7 +15,7 @@ from typer import Argument, Option
 from fuo._errors import FuoError, InputError
 from fuo.experiments import _outputs
 from fuo.experiments._sweep import sweep
-from fuo.problems._sources import open_source
+from fuo.problems._sources import open_sources
 
 __all__ = ["main"]
 
@@ -148,7 +148,7 @@ def _run(
         _outputs.check_destinations(files, inputs=[Path(source) for source in sources], plot=plot)
         if best and len(sources) > 1:
             raise InputError("--best writes one solution, so it takes one source")
-        problems = [open_source(source, options) for source in sources]
+        problems = open_sources(sources, options)
         settings: dict[str, Any] = {
             "population": population,
             "initial": initial,

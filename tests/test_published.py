@@ -14,6 +14,7 @@ from fuo import problems
 from fuo.engine._settings import RECORDS
 from fuo.experiments import _record, _sweep, _tasks
 from fuo.paper import benchmarks, execution, record
+from fuo.paper.hills import Hills
 
 ROOT = Path(__file__).parents[1]
 MANIFESTS = record.read_manifests(ROOT)
@@ -21,6 +22,7 @@ NOTEBOOKS = sorted(path.stem for path in ROOT.glob("notebooks/*.ipynb"))
 CHECKSUMS = {name: sha for each in MANIFESTS.values() for name, sha in each.experiments.items()}
 GENERATED = {
     "deceptive": problems.Deceptive,
+    "hills": Hills,
     "random-tsp": problems.RandomTSP,
     "tree": problems.FitnessTree,
     "unimodal": problems.Unimodal,
@@ -124,7 +126,8 @@ def test_no_row_was_edited(experiment):
 
 @pytest.mark.parametrize("experiment", CHECKSUMS)
 def test_keys_follow_from_the_columns(experiment):
-    assert [row for row, task in tasks_of(rows_of(experiment)) if row["key"] != task.key] == []
+    for row, task in tasks_of(rows_of(experiment)):
+        assert row["key"] == task.key, row
 
 
 @pytest.mark.parametrize("experiment", CHECKSUMS)

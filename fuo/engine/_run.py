@@ -196,6 +196,8 @@ class Run:
             bounds = problem._bounds() if self._scheme.deletion >= FUDS else None
             if bounds and problem._level_per_value:
                 levels = levels or round(bounds[1] - bounds[0])
+        elif bounds and problem._sign < 0 and problem._offset is None:
+            bounds = -bounds[1], -bounds[0]  # given as values of the function that is minimised
         population = new_population(self._scheme, size, problem._step, bounds, levels)
         genomes = np.zeros((size + 1, length), dtype)
         return population, genomes, zeros(size + 1, np.float64)

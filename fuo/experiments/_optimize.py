@@ -1,14 +1,18 @@
 """One run."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from fuo._checks import whole
+from fuo._errors import InputError
 from fuo.engine._run import Run, check_run
-from fuo.engine._settings import Settings
+from fuo.engine._settings import Settings, make_settings
 from fuo.experiments._result import Result, result_of
 from fuo.experiments._tasks import instance_of
+from fuo.problems._function import Function
+from fuo.problems._problem import Problem
+from fuo.problems._spaces import Space, name_of
 
 _last: Result | None = None
 
@@ -67,13 +71,15 @@ def optimize(
         record=record,  # type: ignore[arg-type]
     )
     seed, run = fresh_or(seed), whole("run", run, 0)
-    problem = instance_of(problem, seed, run).resolve()
+    problem = problem_of(problem, seed, run)
     check_run(problem, settings)
     search = Run(problem, settings, seed, run)
     try:
         search.finish()
     except (Exception, KeyboardInterrupt) as error:
-        _last = error.result = result_of(search)  # type: ignore[union-attr]
+        _last = result_of(search)
+        if isinstance(vars(error).get("result", _last), Result):  # keep a user's own attribute
+            vars(error)["result"] = _last
         if search.evaluations:
             error.add_note(
                 f"The best of {search.evaluations:,} evaluations, {search.objective:g}, "
@@ -82,6 +88,35 @@ def optimize(
         raise
     _last = result_of(search)
     return _last
+
+
+def maximize(
+    function: Callable[[Any], Any], space: Space, scheme: str = "FUSS-F", **settings: Any
+) -> Result:
+    """Search `space` for the highest `function(solution)`, with the settings of `optimize`."""
+    return _search(Function(function, space), scheme, **settings)
+
+
+def minimize(
+    function: Callable[[Any], Any], space: Space, scheme: str = "FUSS-F", **settings: Any
+) -> Result:
+    """As `maximize`, for the lowest value. `target` and `bounds` are values of the function."""
+    return _search(Function(function, space, minimize=True), scheme, **settings)
+
+
+def _search(
+    problem: Function, scheme: str, seed: int | None = None, run: int = 0, **settings: Any
+) -> Result:
+    make_settings(scheme, settings)  # names a misspelt setting
+    return optimize(problem, scheme, seed=seed, run=run, **settings)
+
+
+def problem_of(source: Any, seed: int, run: int) -> Problem:
+    """The loaded problem for one run."""
+    if callable(source) and not hasattr(source, "instance"):
+        name = name_of(source)
+        raise InputError(f"{name} is not a problem yet: use fuo.Function({name}, space)")
+    return instance_of(source, seed, run).resolve()
 
 
 def last_result() -> Result | None:

@@ -1,18 +1,28 @@
 """What one run found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 from fuo._jit import Array
 from fuo.engine._run import Run
 from fuo.engine._settings import RECORDS
 from fuo.problems._problem import Problem
+from fuo.problems._spaces import SpaceProblem, brief
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+
+_STOPS = {
+    "target": "reached the target",
+    "budget": "spent the budget",
+    "stall": "stalled",
+    "unfinished": "unfinished",
+}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The best solution ever seen, and how the run got there."""
 
@@ -23,11 +33,11 @@ class Result:
     stop: str
     scheme: str
     seed: int
-    seconds: float = field(repr=False)
-    _problem: Problem = field(repr=False)
-    _genomes: Array = field(repr=False)
-    _objectives: Array = field(repr=False)
-    _recorded: dict[str, list[list[float]]] = field(repr=False)
+    seconds: float
+    _problem: Problem
+    _genomes: Array
+    _objectives: Array
+    _recorded: dict[str, list[list[float]]]
 
     @property
     def history(self) -> "pd.DataFrame":
@@ -49,6 +59,45 @@ class Result:
         """Their objectives, in the same order."""
         return self._objectives.copy()
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best objective so far against evaluations, on new axes or beside other runs."""
+        from fuo.experiments import _plots
+
+        if ax is None:
+            ax = _plots.panels()[1][0]
+            ax.set_title(_plots.plain(self._problem.name))
+        steps = [*self._recorded["history"], [self.evaluations, self.objective]]
+        found = {"marker": "o", "markersize": 4, "markevery": [max(len(steps) - 2, 0)]}
+        ax.step(*zip(*steps, strict=True), where="post", **_plots.line(self.scheme), **found)
+        ax.set(xlabel="Evaluations", ylabel=f"Best {self._problem._unit} so far")
+        ax.legend(frameon=False, handlelength=2.8)
+        return ax
+
+    def __repr__(self) -> str:
+        lines = (f"  {label:<13}{text}" for label, text in self._summary().items())
+        return "\n".join([self._problem.name, *lines])
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align: left"'
+        rows = "".join(
+            f"<tr><th {left}>{label}</th><td {left}>{escape(text)}</td></tr>"
+            for label, text in self._summary().items()
+        )
+        head = f'<thead><tr><th colspan="2" {left}>{escape(self._problem.name)}</th></tr></thead>'
+        return f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{rows}</tbody></table>'
+
+    def _summary(self) -> dict[str, str]:
+        """No timing, so that equal runs print alike."""
+        found = {
+            "objective": f"{self.objective:.10g}, found at evaluation {self.found_at:,}",
+            "best": brief(self.best),
+        }
+        return {
+            **(found if self.evaluations else {}),
+            "evaluations": f"{self.evaluations:,} ({_STOPS[self.stop]})",
+            "scheme": f"{self.scheme}, seed {self.seed}",
+        }
+
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
@@ -68,7 +117,7 @@ def result_of(run: Run) -> Result:
         run.settings.scheme,
         run.seed,
         run.seconds,
-        run.problem,
+        run.problem._outline() if isinstance(run.problem, SpaceProblem) else run.problem,
         *run.members(),
         recorded,
     )

@@ -67,11 +67,8 @@ def reproduce(
         rows = record.write_claims(out)
         report.write_report(out, comparisons, provenance)
     except KeyboardInterrupt:
-        print(
-            f"\nStopped. Finished runs are in {out / STORE}: run the same command to resume.",
-            file=sys.stderr,
-        )
-        raise
+        message = f"Stopped. Finished runs are in {out / STORE}: run the same command to resume."
+        raise KeyboardInterrupt(message) from None
     except OSError as error:
         raise FuoError(f"Cannot write the reproduction in {out}: {error}") from error
 

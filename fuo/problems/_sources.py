@@ -1,6 +1,7 @@
 """A problem from a line of text: a file's path, or a name with parameters."""
 
 import inspect
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from fuo._errors import InputError
 from fuo.problems import Deceptive, FitnessTree, RandomTSP, Unimodal
 from fuo.problems._formats import load
 
-GENERATED: dict[str, Any] = {
+_GENERATED: dict[str, Any] = {
     "deceptive": Deceptive,
     "random-tsp": RandomTSP,
     "tree": FitnessTree,
@@ -17,13 +18,25 @@ GENERATED: dict[str, Any] = {
 }
 
 
-def open_source(text: str, options: str = "") -> Any:
-    """Read a file, or build `deceptive:delta=0.01,dim=2`. `options` are more such settings."""
+def open_sources(texts: list[str], options: str = "") -> list[Any]:
+    """Read files, or build `deceptive:delta=0.01,dim=2`. `options` are more such settings.
+
+    Files of one name in different folders are named by their paths.
+    """
+    opened = {text: _open(text, options) for text in texts}
+    names = Counter(getattr(source, "name", text) for text, source in opened.items())
+    return [
+        source.replace(name=text) if names[getattr(source, "name", None)] > 1 else source
+        for text, source in opened.items()
+    ]
+
+
+def _open(text: str, options: str) -> Any:
     kind, colon, settings = text.partition(":")
-    named = kind.lower() in GENERATED or (colon and "=" in settings)
+    named = kind.lower() in _GENERATED or (colon and "=" in settings)
     if not named or Path(text).is_file():
         return load(text).replace(**_settings(options))
-    make = GENERATED[choice("problem", kind.lower(), GENERATED)]
+    make = _GENERATED[choice("problem", kind.lower(), _GENERATED)]
     given = _settings(settings) | _settings(options)
     for name in given:
         choice(f"parameter of {kind}", name, inspect.signature(make).parameters)

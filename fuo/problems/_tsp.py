@@ -86,7 +86,7 @@ class TSP(Problem):
     def from_coordinates(
         cls, coordinates: Any, metric: str = "EUC_2D", *, name: str = "tsp", move: str = "swap"
     ) -> Self:
-        """Cities at (x, y) under a TSPLIB metric: EUC_2D, CEIL_2D, ATT or GEO, all whole numbers."""
+        """Cities at (x, y) under a TSPLIB metric (EUC_2D, CEIL_2D, ATT or GEO), which rounds."""
         points = numbers("coordinates", coordinates, 2)
         if points.shape[1] != 2 or not (abs(points) <= 1e15).all():
             raise InputError("coordinates must be pairs of finite numbers, at most 1e15 in size")

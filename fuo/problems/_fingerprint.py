@@ -1,0 +1,221 @@
+"""A digest of a function and of all that it can reach, so that a store notices every edit.
+
+The user's own code is read in full. An installed library is known by when it was installed.
+Other objects are taken apart as pickle would. Whatever cannot be read makes the digest random.
+"""
+
+import copyreg
+import dis
+import hashlib
+import pickle
+import secrets
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache, cached_property
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fuo.problems._space_operators import is_jitted
+
+_ATOMS = {type(None), bool, int, float, complex, str, bytes, type(...)}
+_BY_TEXT = {"eval", "exec", "globals", "__import__", "import_module"}  # these can reach anything
+_BOOKKEEPING = {
+    *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__"),
+    *("__dict__", "__firstlineno__", "__slotnames__", "__weakref__", "_abc_impl"),
+    "__warningregistry__",
+}
+_first_seen: WeakKeyDictionary[Any, bytes] = WeakKeyDictionary()
+
+
+class Fingerprint(NamedTuple):
+    """`modules` are the user's own Python modules that went into the digest."""
+
+    digest: str
+    modules: list[ModuleType]
+
+
+class _Unreadable(Exception):
+    """What this depends on cannot be known."""
+
+
+def fingerprint(*things: Any) -> Fingerprint:
+    """Equal digests mean equal code and values, but not the other way round."""
+    reader = _Reader()
+    try:
+        reader.read((sys.version, *things))
+    except Exception:  # taking a stranger's object apart can raise anything
+        return Fingerprint(secrets.token_hex(32), [])
+    names = sorted(reader.modules & sys.modules.keys() - {"__main__"})
+    return Fingerprint(reader.hash.hexdigest(), [sys.modules[name] for name in names])
+
+
+class _Reader:
+    def __init__(self, within: tuple[Any, ...] = ()) -> None:
+        self.hash = hashlib.sha256()
+        self.modules: set[str] = set()
+        self._seen = {id(thing): (i, thing) for i, thing in enumerate(within)}
+        self._within = within
+
+    def read(self, thing: Any) -> None:
+        if type(thing) in _ATOMS:
+            self.hash.update(pickle.dumps(thing, 4))
+        elif id(thing) in self._seen:
+            self.hash.update(b"again %d;" % self._seen[id(thing)][0])
+        else:
+            self._seen[id(thing)] = len(self._seen), thing  # kept, so that its id stays its own
+            self.hash.update(f"{type(thing).__name__}(".encode())
+            for part in self._parts(thing):
+                self.read(part)
+            self.hash.update(b")")
+
+    def _apart(self, thing: Any, *within: Any) -> bytes:
+        """A digest that does not depend on what else has been read."""
+        reader = _Reader((*self._within, *within))
+        reader.read(thing)
+        self.modules |= reader.modules
+        return reader.hash.digest()
+
+    def _parts(self, thing: Any) -> Any:
+        kind = type(thing)
+        if kind in (tuple, list):
+            return thing
+        if kind in (dict, MappingProxyType):
+            return thing.items()
+        if kind in (set, frozenset):
+            return sorted(self._apart(member, thing) for member in thing)
+        if kind is np.ndarray and not thing.dtype.hasobject:
+            content = hashlib.sha256(thing.ravel().view(np.uint8).data)
+            return str(thing.dtype), thing.shape, content.digest()
+        if kind is CodeType:
+            names = thing.co_names, thing.co_varnames, thing.co_freevars, thing.co_cellvars
+            counts = thing.co_argcount, thing.co_posonlyargcount, thing.co_kwonlyargcount
+            shape = repr((names, counts, thing.co_flags))
+            return thing.co_code, thing.co_exceptiontable, shape, *thing.co_consts
+        if kind is CellType:
+            return [] if thing == CellType() else [thing.cell_contents]
+        if kind is MethodType:
+            return thing.__func__, thing.__self__
+        if kind in (staticmethod, classmethod):
+            return [thing.__func__]
+        if kind is property:
+            return thing.fget, thing.fset, thing.fdel
+        if kind is cached_property:
+            return [thing.func]
+        if kind is FunctionType:
+            return self._function(thing)
+        if isinstance(thing, ModuleType):
+            return self._module(thing)
+        if isinstance(thing, type):
+            return self._class(thing)
+        return self._jitted(thing) if is_jitted(thing) else self._object(thing)
+
+    def _function(self, function: FunctionType) -> Iterator[Any]:
+        home = function.__globals__.get("__name__", "")
+        if stamp := _installed(home):
+            yield home, stamp, function.__code__.co_qualname
+            if function.__module__ == home and _is_named(function):
+                return
+        else:
+            self.modules.add(home)
+            yield function.__code__
+            yield from _reached(function.__code__, function.__globals__)
+        yield function.__defaults__, function.__kwdefaults__, function.__closure__, vars(function)
+
+    def _jitted(self, function: Any) -> Iterator[Any]:
+        now = self._apart(function.py_func, function)
+        # Compiled code keeps the globals of its first call, so these count as well as today's.
+        yield now, now if self._within else _first_seen.setdefault(function, now)
+        yield function.targetoptions, str(function.locals)
+        yield None if function._can_compile else str(function.nopython_signatures)
+
+    def _module(self, module: ModuleType) -> Any:
+        if stamp := _installed(module.__name__):
+            return module.__name__, stamp
+        file = getattr(module, "__file__", None) or ""
+        if file.endswith(tuple(EXTENSION_SUFFIXES)):
+            raise _Unreadable  # the file may have been rebuilt since it was loaded
+        self.modules.add(module.__name__)
+        return _attributes(module)
+
+    def _class(self, kind: type) -> Any:
+        if (stamp := _installed(kind.__module__)) and (_is_named(kind) or _is_native(kind)):
+            return kind.__module__, stamp, kind.__qualname__
+        if not stamp:
+            self.modules.add(kind.__module__)
+        return kind.__qualname__, type(kind), kind.__bases__, _attributes(kind)
+
+    def _object(self, thing: Any) -> Iterator[Any]:
+        reduce = copyreg.dispatch_table.get(type(thing))  # type: ignore[attr-defined]
+        recipe = reduce(thing) if reduce else thing.__reduce_ex__(4)
+        yield type(thing)
+        if not isinstance(recipe, str):
+            yield from (list(part) if isinstance(part, Iterator) else part for part in recipe)
+            if not _installed(type(thing).__module__):  # pickling may leave attributes out
+                yield getattr(thing, "__dict__", None)
+        elif hasattr(thing, "__wrapped__"):
+            yield thing.__wrapped__
+        else:
+            pickle.dumps(thing)  # fails unless the name leads to this very object
+            yield recipe, sys.modules[pickle.whichmodule(thing, recipe)]
+
+
+def _reached(code: CodeType, namespace: dict[str, Any]) -> Iterator[Any]:
+    """The globals that code names and the libraries that it imports."""
+    if _BY_TEXT.intersection(code.co_names):
+        raise _Unreadable
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for i, step in enumerate(steps):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in namespace:
+            yield step.argval, namespace[step.argval]
+        elif step.opname == "IMPORT_NAME":
+            relative = steps[i - 2].argval
+            if relative or not _installed(step.argval):
+                raise _Unreadable  # the user's own module, which may not be loaded yet
+            yield _installed(step.argval)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _reached(constant, namespace)
+
+
+def _attributes(owner: Any) -> list[tuple[str, Any]]:
+    return [item for item in vars(owner).items() if item[0] not in _BOOKKEEPING]
+
+
+def _is_named(thing: Any) -> bool:
+    """Whether its module and name lead to it, which they do not if it was made on request."""
+    found: Any = sys.modules.get(thing.__module__)
+    for name in thing.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is thing
+
+
+def _is_native(kind: type) -> bool:
+    return bool(kind.__flags__ & 1 << 8)  # Py_TPFLAGS_IMMUTABLETYPE
+
+
+@cache
+def _installed(module: str) -> str:
+    """What identifies an installed library's release; nothing for the user's own module."""
+    package = (module or "__main__").partition(".")[0]
+    try:
+        spec = None if package == "__main__" else find_spec(package)
+    except ValueError:
+        return ""
+    if spec is None or spec.origin is None:
+        return ""
+    if spec.origin in ("built-in", "frozen"):
+        return "python"
+    file = Path(spec.origin).resolve()
+    folders = sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()
+    folders = tuple(folder for folder in folders if folder != sys.prefix)  # Windows lists it
+    if package == "fuo" or any(file.is_relative_to(Path(each).resolve()) for each in folders):
+        return f"{file.stat().st_size} {file.stat().st_mtime_ns}"
+    return ""

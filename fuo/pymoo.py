@@ -1,0 +1,63 @@
+"""FUSS and FUDS for pymoo's genetic algorithms. They minimise, and follow the run's seed."""
+
+from typing import Any
+
+import numpy as np
+
+from fuo._errors import InputError
+from fuo.experiments import _drop_ins
+
+try:
+    from pymoo.core.selection import Selection
+    from pymoo.core.survival import Survival
+except ImportError as error:
+    raise ImportError("fuo.pymoo needs the pymoo extra: pip install pymoo") from error
+
+__all__ = ["FUDS", "FUSS"]
+
+
+class FUSS(Selection):
+    """Selects among the feasible by their objective or, while none is, by their violation."""
+
+    def _do(self, problem: Any, pop: Any, n_select: int, n_parents: int, **kwargs: Any) -> Any:
+        fitness = _fitness(pop)
+        candidates = np.flatnonzero(pop.get("feas"))
+        if not len(candidates):
+            candidates, fitness = np.arange(len(pop)), -pop.get("cv")
+        chosen = _drop_ins.parents(fitness[candidates], n_select * n_parents, _seed(kwargs))
+        return candidates[chosen].reshape(n_select, n_parents)
+
+
+class FUDS(Survival):
+    """Deletes among the feasible as each offspring joins; the least infeasible fill any places.
+
+    Args:
+        levels: how many span the feasible objectives; by default the square root of the size.
+        keep_best: put the best back, in place of the best survivor, if it was deleted. The
+            paper's FUDS does not, but pymoo reports the best of the last population only.
+    """
+
+    def __init__(self, *, levels: int | None = None, keep_best: bool = True) -> None:
+        super().__init__(filter_infeasible=True)
+        self._levels, self._keep_best = _drop_ins.check_levels(levels), keep_best
+
+    def _do(self, problem: Any, pop: Any, *, n_survive: int, **kwargs: Any) -> Any:
+        fitness = _fitness(pop)
+        kept = np.array(_drop_ins.survivors(fitness, n_survive, self._levels, _seed(kwargs)), int)
+        if self._keep_best and len(kept) and fitness[kept].max() < fitness.max():
+            kept[fitness[kept].argmax()] = fitness.argmax()
+        return pop[kept]
+
+
+def _fitness(pop: Any) -> Any:
+    for i, individual in enumerate(pop):
+        if individual.F is None or not np.size(individual.F):
+            raise InputError(f"individual {i} has not been evaluated")
+        if np.size(individual.F) > 1:
+            raise InputError(f"FUSS and FUDS need a single objective, not {np.size(individual.F)}")
+    return -pop.get("F").astype(float).reshape(-1)
+
+
+def _seed(arguments: dict[str, Any]) -> int:
+    """From the run's generator; releases of pymoo that pass none seed NumPy's global one."""
+    return int((arguments.get("random_state") or np.random).random() * 2**53)

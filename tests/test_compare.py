@@ -1,0 +1,73 @@
+"""fuo.compare: its numbers against SciPy, its plots and its text."""
+
+import pickle
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numba import njit
+from scipy import stats
+
+import fuo
+
+ones = njit(lambda x: np.count_nonzero(x))
+SMALL = {"runs": 8, "population": 20, "evaluations": 300}
+
+
+@pytest.fixture(autouse=True)
+def no_figures():
+    plt.close("all")
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_table_has_means_and_paired_gains(sign):
+    problem = fuo.Function(ones, fuo.Bits(40), minimize=sign < 0)
+    comparison = fuo.compare(problem, ["RAND-R", "TOUR4-R"], plot=False, **SMALL)
+    weak, strong = (rows.objective.to_numpy() for _, rows in comparison.rows.groupby("scheme"))
+    row = comparison.table.set_index("scheme").loc["TOUR4-R"]
+    assert row["mean"] == strong.mean() and row.gain > 0
+    assert (row.low, row.high) == pytest.approx(stats.ttest_1samp(strong, 0).confidence_interval())
+    paired = stats.ttest_rel(sign * strong, sign * weak).confidence_interval()
+    assert (row.gain_low, row.gain_high) == pytest.approx(paired)
+    assert ("higher" if sign > 0 else "lower") in str(comparison)
+    assert plt.get_fignums() == []
+
+
+def test_runs_that_all_reach_the_target_are_judged_by_their_time():
+    problem = fuo.Function(ones, fuo.Bits(10))
+    comparison = fuo.compare(problem, "RAND-R,TOUR4-R", population=20, target=10, plot=False)
+    times = comparison.rows.groupby("scheme").evaluations.mean()
+    assert comparison.table.gain[1] == pytest.approx(times["RAND-R"] - times["TOUR4-R"])
+    assert "evaluations to the target" in str(comparison)
+
+
+def test_one_call_draws_one_figure_and_names_stay_text():
+    problem = fuo.Function(ones, fuo.Bits(40), name="<i>mine")
+    comparison = fuo.compare(problem, bounds=(0, 40), **SMALL | {"population": [10, 20]})
+    assert len(plt.get_fignums()) == 1 and len(comparison.table) == 16
+    drawn = {line.get_label(): line.get_ydata() for line in plt.gcf().axes[1].lines}
+    means = comparison.table.query("population == 20").set_index("scheme")["mean"]
+    assert list(drawn["TOURx-F"]) == list(means[["TOUR2-F", "TOUR4-F", "TOUR8-F"]])
+    assert "<i>" not in comparison._repr_html_() and "&lt;i&gt;mine" in comparison._repr_html_()
+    fuo.compare(problem, ["TOUR4-R", "FUSS-F"], **SMALL)
+    assert plt.gcf().axes[0].get_xlabel() == "Evaluations"
+
+
+def test_a_row_is_repeated_by_a_single_run_of_a_pickled_problem():
+    problem = fuo.Function(ones, fuo.Bits(40))
+    row = fuo.compare(problem, "FUSS-F", plot=False, **SMALL).rows.iloc[5]
+    twin = pickle.loads(pickle.dumps(problem))
+    result = fuo.optimize(twin, population=20, evaluations=300, seed=1, run=5)
+    assert np.array_equal(result.history, row.history)
+
+
+def test_what_cannot_be_compared_is_refused():
+    problem = fuo.Function(ones, fuo.Bits(40))
+    with pytest.raises(fuo.InputError, match="one value of crossover"):
+        fuo.compare(problem, crossover=[0, 1], **SMALL)
+    with pytest.raises(fuo.InputError, match="runs must be at least 2"):
+        fuo.compare(problem, **SMALL | {"runs": 1})
+    with pytest.raises(fuo.InputError, match="fuo.Function"):
+        fuo.compare(ones, **SMALL)

@@ -1,0 +1,295 @@
+"""maximize and minimize on a user's function: the spaces, the compiled path and every refusal."""
+
+import pickle
+import re
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numba import njit
+from scipy import stats
+
+import fuo
+
+SMALL = {"population": 30, "evaluations": 600, "seed": 1}
+
+
+def weighted(x):
+    total = 0.0
+    for i in range(len(x)):
+        total += (i + 1) * x[i]
+        x[i] = 0  # the function owns its argument
+    return total
+
+
+compiled = njit(weighted)
+SPACES = [
+    fuo.Bits(70),
+    fuo.Permutations(7),
+    fuo.Permutations(7, move="2-opt"),
+    fuo.Box([-1, 2, 3], [1, 5, 3]),
+]
+
+
+def grow(genome, rng):
+    genome["items"].append(int(rng.integers(-3, 4)))
+
+
+def splice(a, b, rng):
+    a["items"][1:] = b["items"][1:]
+    b["items"].clear()
+    return a
+
+
+LISTS = fuo.Genome(lambda rng: {"items": [int(rng.integers(9))]}, grow, splice)
+
+
+def same(a, b):
+    return a.history.equals(b.history) and np.array_equal(a.population, b.population)
+
+
+@pytest.mark.parametrize("space", SPACES, ids=repr)
+@pytest.mark.parametrize("scheme", ["FUSS-F", "TOUR3-N"])
+def test_compiling_changes_nothing_and_solutions_stay_in_the_space(space, scheme):
+    problem = fuo.Function(compiled, space)
+    assert problem._compiled
+    plain = fuo.maximize(weighted, space, scheme, **SMALL)
+    assert same(plain, fuo.optimize(problem, scheme, **SMALL))
+    assert [problem.objective(x) for x in plain.population] == plain.objectives.tolist()
+    assert problem.objective(plain.best) == plain.objective >= plain.objectives.max()
+    assert not same(plain, fuo.maximize(weighted, space, scheme, **SMALL | {"seed": 2}))
+
+
+@pytest.mark.parametrize(
+    ("space", "lowest", "highest"),
+    [(SPACES[0], 0, 2485), (SPACES[1], 56, 112), (SPACES[2], 56, 112), (SPACES[3], 12, 20)],
+)
+def test_known_optima_are_found(space, lowest, highest):
+    settings = {"population": 100, "evaluations": 20_000, "seed": 1}
+    assert fuo.maximize(compiled, space, "TOUR4-R", **settings).objective == highest
+    result = fuo.minimize(compiled, space, "TOUR4-R", target=lowest, **settings)
+    assert (result.objective, result.stop) == (lowest, "target")
+
+
+def test_a_box_is_searched_finely():
+    centre = np.array([0.3, -1234.5])
+    box = fuo.Box([0, -2000], [1, 2000])
+    settings = {"population": 40, "evaluations": 4000, "seed": 1}
+    result = fuo.minimize(lambda x: np.abs(x / centre - 1).sum(), box, "TOUR4-R", **settings)
+    assert result.best == pytest.approx(centre, rel=1e-4)
+
+
+def test_individuals_are_created_uniformly():
+    def created(space):
+        return fuo.maximize(compiled, space, population=2400, generations=1, seed=1).population
+
+    for space, kinds in [(fuo.Bits(4), 16), (fuo.Permutations(4), 24)]:
+        counts = Counter(map(tuple, created(space)))
+        assert len(counts) == kinds and stats.chisquare(list(counts.values())).pvalue > 1e-3
+    assert stats.kstest(np.ravel(created(fuo.Box(2, 5))), "uniform", (2, 3)).pvalue > 1e-3
+
+
+def test_bits_cross_uniformly_and_mutate_one():
+    def children(parents, **settings):
+        search = fuo.AskTell(fuo.Bits(150), "RAND-R", population=parents, seed=1, **settings)
+        first = [search.ask() for _ in range(parents)]
+        for trial in first:
+            search.tell(trial, 0)
+        return [t.solution for t in first], np.array([search.ask().solution for _ in range(600)])
+
+    (a,), mutants = children(1, crossover=0)
+    assert ((mutants != a).sum(axis=1) == 1).all()
+    (a, b), crossed = children(2, crossover=1, mutation=0)
+    assert (crossed[:, a == b] == a[a == b]).all()
+    from_a = crossed[:, a != b] == a[a != b]
+    mixed = from_a[from_a.any(axis=1) & ~from_a.all(axis=1)]
+    assert len(mixed) > 250 and np.abs(mixed.mean(axis=0) - 0.5).max() < 0.12
+
+
+@pytest.mark.parametrize("bounds", [None, (500, 2000)])
+def test_minimising_mirrors_maximising(bounds):
+    low = fuo.minimize(compiled, SPACES[0], bounds=bounds, **SMALL)
+    mirrored = bounds and (-bounds[1], -bounds[0])
+    high = fuo.maximize(lambda x: -weighted(x), SPACES[0], bounds=mirrored, **SMALL)
+    assert low.objective == -high.objective
+    assert np.array_equal(low.population, high.population)
+
+
+def test_own_genomes_are_seeded_and_safe_from_edits():
+    def total(genome):
+        return sum(genome.pop("items"))
+
+    result = fuo.maximize(total, LISTS, "TOUR3-F", record="diversity", **SMALL)
+    assert [total(each) for each in result.population] == result.objectives.tolist()
+    assert sum(result.best["items"]) == result.objective > 20
+    assert same(result, fuo.maximize(total, LISTS, "TOUR3-F", **SMALL))
+    assert pickle.loads(pickle.dumps(result)).population == result.population
+
+
+def test_a_genome_needs_no_crossover():
+    space = fuo.Genome(lambda rng: 0, lambda n, rng: n + int(rng.choice([-1, 1])))
+    assert fuo.minimize(lambda n: abs(n - 7), space, **SMALL).best == 7
+    with pytest.raises(fuo.InputError, match="no crossover function"):
+        fuo.minimize(abs, space, crossover=0.5, **SMALL)
+    with pytest.raises(fuo.InputError, match="create function must return"):
+        fuo.minimize(abs, fuo.Genome(lambda rng: None, grow), **SMALL)
+
+
+def test_the_function_is_called_once_per_evaluation():
+    calls = []
+    result = fuo.maximize(lambda x: calls.append(x) or 1, SPACES[0], **SMALL)
+    assert len(calls) == result.evaluations == 600
+
+
+@pytest.mark.parametrize(
+    "value", [1, True, np.True_, np.float32(1), np.array([1.0]), Fraction(1), Decimal(1)], ids=repr
+)
+def test_any_real_number_is_a_fitness(value):
+    assert fuo.maximize(lambda x: value, SPACES[0], evaluations=3).objective == 1
+
+
+def failing_after(calls, failure):
+    seen = []
+
+    def function(x):
+        if len(seen) == calls:
+            return failure()
+        seen.append(weighted(x))
+        return seen[-1]
+
+    return function, seen
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        (np.nan, "finite number, not nan"),
+        (-np.inf, "finite number, not -inf"),
+        (10**400, "finite number, not inf"),
+        (1e300, "within ±1e"),
+        *((v, "one real number") for v in (None, "3", (1.0,), 1j, np.complex128(1), np.ones(2))),
+    ],
+    ids=lambda value: repr(value)[:20],
+)
+def test_a_bad_fitness_is_named_and_loses_nothing(value, message):
+    function, seen = failing_after(50, lambda: value)
+    with pytest.raises(fuo.InputError, match=message) as caught:
+        fuo.maximize(function, SPACES[0], **SMALL)
+    result = fuo.last_result()
+    assert caught.value.result is result
+    assert (result.evaluations, result.objective, result.stop) == (50, max(seen), "unfinished")
+
+
+@pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
+@pytest.mark.parametrize("calls", [0, 50])
+def test_an_exception_passes_through_and_loses_nothing(kind, calls):
+    def fail():
+        raise kind("mine")
+
+    function, seen = failing_after(calls, fail)
+    with pytest.raises(kind, match="mine") as caught:
+        fuo.minimize(function, SPACES[0], **SMALL)
+    result = caught.value.result
+    assert result is fuo.last_result() and result.evaluations == calls
+    assert "unfinished" in str(result)
+    if calls:
+        assert weighted(result.best) == min(seen)
+        assert "fuo.last_result()" in caught.value.__notes__[-1]
+
+
+def test_compiled_failures_give_their_cause():
+    @njit
+    def fragile(x):
+        if x[0] > 0.99:
+            raise ValueError("too far right")
+        if x[0] < -0.99:
+            return None
+        return x[0]
+
+    for low, high, kind, message in [
+        (0, 1, ValueError, "too far right"),
+        (-1, 0, fuo.InputError, "not None"),
+    ]:
+        problem = fuo.Function(fragile, fuo.Box(low, high))
+        assert problem._compiled
+        with pytest.raises(kind, match=message) as caught:
+            fuo.optimize(problem, evaluations=5000, seed=1)
+        assert "While evaluating fragile at [" in caught.value.__notes__[0]
+        assert abs(caught.value.result.objective) <= 0.99
+    with pytest.raises(fuo.InputError, match="not nan"):
+        fuo.maximize(njit(lambda x: x[0] * np.nan), fuo.Box(0, 1), **SMALL)
+    with pytest.raises(fuo.InputError, match="one real number, not '3'"):
+        fuo.maximize(njit(lambda x: "3"), fuo.Box(0, 1), **SMALL)
+
+
+def test_a_recompiled_function_is_the_one_that_runs():
+    namespace = {"level": 1.0}
+    function = njit(eval("lambda x: level", namespace))
+    assert fuo.maximize(function, SPACES[0], **SMALL).objective == 1
+    namespace["level"] = 2.0
+    function.recompile()
+    assert fuo.maximize(function, SPACES[0], **SMALL).objective == 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"scheme": "FUS-F"}, "Did you mean FUSS-F"),
+        ({"crossover": 1.5}, "crossover, a probability, must be from 0 to 1"),
+        ({"mutation": -0.1}, "mutation, a probability, must be from 0 to 1"),
+        ({"bounds": (2, 1)}, "low < high"),
+        ({"bounds": "problem"}, "no bounds of its own"),
+        ({"evaluations": None}, "needs a stop rule"),
+        ({"population": 10**13}, "GB of memory"),
+        ({"populaton": 10}, "Did you mean population"),
+    ],
+)
+def test_bad_settings_are_refused_before_any_evaluation(settings, message):
+    with pytest.raises(fuo.InputError, match=message):
+        fuo.maximize(lambda x: 1 / 0, SPACES[0], **SMALL | settings)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: fuo.Bits(0), "at least 1"),
+        (lambda: fuo.Bits(10**12), "at most"),
+        (lambda: fuo.Permutations(1), "at least 2"),
+        (lambda: fuo.Permutations(5, move="swop"), "Did you mean swap"),
+        (lambda: fuo.Box([0, 3], [1, 2]), "coordinate 1 are reversed"),
+        (lambda: fuo.Box([0, 0], [1, 1, 1]), "disagree"),
+        (lambda: fuo.Box([0, 0], 1, 3), "disagree"),
+        (lambda: fuo.Box([], []), "at least 1"),
+        (lambda: fuo.Box(0, np.inf), "finite"),
+        (lambda: fuo.Box([np.nan], [1]), "finite"),
+        (lambda: fuo.Box("low", 1), "numbers"),
+        (lambda: fuo.Genome(list, None), "mutate must be callable"),
+        (lambda: fuo.Function(fuo.Bits(3), sum), "function must be callable"),
+        (lambda: fuo.Function(sum, 64), "not a space"),
+        (lambda: fuo.Function(sum, fuo.Bits), "not a space"),
+        (lambda: fuo.Function(sum, fuo.Bits(3), minimize="no"), "True or False"),
+        (lambda: fuo.Function(sum, fuo.Bits(3)).objective([1, 0]), "not in Bits"),
+        (lambda: fuo.Function(sum, fuo.Permutations(2)).objective([1, 1]), "not in Perm"),
+        (lambda: fuo.optimize(sum, stall=1), r"fuo.Function\(sum, space\)"),
+    ],
+)
+def test_bad_spaces_and_functions_are_refused(make, message):
+    with pytest.raises(fuo.InputError, match=message):
+        make()
+
+
+def test_a_result_prints_briefly_and_as_text():
+    name = r"<b>$\broken$"
+    result = fuo.optimize(fuo.Function(compiled, fuo.Bits(5000), name=name), **SMALL)
+    assert len(str(result)) < 350 and f"{result.objective:.0f}" in str(result)
+    assert re.search("[01]{20} ... [01]{20}", str(result))
+    assert "<b>" not in result._repr_html_() and "&lt;b&gt;" in result._repr_html_()
+    axes = result.plot()
+    axes.figure.canvas.draw()
+    expected = [*result.history.to_numpy().tolist(), [600, result.objective]]
+    assert axes.lines[0].get_xydata().tolist() == expected
+    assert result.plot(axes) is axes and len(axes.lines) == 2
+    plt.close(axes.figure)
