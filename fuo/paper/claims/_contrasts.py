@@ -34,11 +34,6 @@ def deletion_gains(
     }
 
 
-def excess(a: Sample, b: Sample) -> Sample:
-    """Run by run, by how much one sample exceeds another of the same runs."""
-    return replace(a, values=a.values - b.values, optimal=a.optimal & b.optimal)
-
-
 def average(samples: Iterable[Sample]) -> Sample:
     """Run by run, the mean of several samples of the same runs."""
     cells = list(samples)
