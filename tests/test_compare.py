@@ -51,6 +51,8 @@ def test_one_call_draws_one_figure_and_names_stay_text():
     means = comparison.table.query("population == 20").set_index("scheme")["mean"]
     assert list(drawn["TOURx-F"]) == list(means[["TOUR2-F", "TOUR4-F", "TOUR8-F"]])
     assert "<i>" not in comparison._repr_html_() and "&lt;i&gt;mine" in comparison._repr_html_()
+    with pytest.raises(fuo.InputError, match="curves show one population"):
+        comparison.plot("curves")
     fuo.compare(problem, ["TOUR4-R", "FUSS-F"], **SMALL)
     assert plt.gcf().axes[0].get_xlabel() == "Evaluations"
 
@@ -71,3 +73,14 @@ def test_what_cannot_be_compared_is_refused():
         fuo.compare(problem, **SMALL | {"runs": 1})
     with pytest.raises(fuo.InputError, match="fuo.Function"):
         fuo.compare(ones, **SMALL)
+    with pytest.raises(fuo.InputError, match="one problem"):
+        fuo.compare([problem, problem], **SMALL)
+    with pytest.raises(fuo.InputError, match="unknown record None"):
+        fuo.compare(problem, record=None, **SMALL)
+
+
+def test_a_failure_keeps_the_runs_that_had_finished():
+    calls = iter(range(700))
+    with pytest.raises(ZeroDivisionError) as caught:
+        fuo.compare(fuo.Function(lambda x: 1 / (699 - next(calls)), fuo.Bits(4)), jobs=1, **SMALL)
+    assert caught.value.rows.evaluations.tolist() == [300, 300]

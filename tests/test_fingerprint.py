@@ -49,6 +49,7 @@ UNREADABLE = {
     "eval": "f = lambda x: eval('k')",
     "own import": "def f(x):\n import my_own_model\n return my_own_model.k",
     "relative import": "def f(x):\n from .math import k\n return k",
+    "vectorize": "import numba\ng = numba.vectorize(lambda v: v)\nf = lambda x: g(x)",
     "ufunc": "import numpy as np\ng = np.frompyfunc(lambda v: v, 1, 1)\nf = lambda x: g(x)",
 }
 
@@ -112,15 +113,33 @@ def test_the_store_follows_a_global_that_changes_under_one_problem(tmp_path):
     assert rows().equals(first)  # the timings too, so these are the stored rows
 
 
-@pytest.mark.parametrize("seen_before", [False, True])
-def test_globals_frozen_by_njit_are_not_stored_as_the_new_ones(seen_before):
-    rare = " * (x.sum() == 99.5)" if seen_before else ""  # no sample of values shows this one
-    source = f"from numba import njit\nk = §\nf = njit(lambda x: k{rare})"
-    namespace = define(source, 1)
-    stale = fuo.Function(namespace["f"], fuo.Bits(4))
-    stale.digest if seen_before else stale.objective([0, 0, 0, 0])
-    namespace["k"] = 2
-    assert stale.instance(1, 0).digest != digest(source, 2) == digest(source, 2)
+FROZEN = {
+    "global": ("k = 1\nf = njit(lambda x: k * x[0])", "k = 2"),
+    "array": ("w = np.zeros(2)\ng = njit(lambda x: w[int(x[0])])\nf = lambda x: g(x)", "w[1] = 2"),
+    "helper": ("g = njit(lambda: 1)\nf = njit(lambda x: g())", "g = njit(lambda: 2)"),
+}
+
+
+@pytest.mark.parametrize(("source", "edit"), FROZEN.values(), ids=FROZEN)
+def test_what_njit_has_frozen_is_not_stored_as_the_new_version(source, edit):
+    source = f"import numpy as np\nfrom numba import njit\n{source}"
+    namespace = define(source)
+    problem = fuo.Function(namespace["f"], fuo.Bits(4))
+    problem.objective([0, 0, 0, 0])
+    assert problem.digest == digest(source)  # compiling is no edit
+    exec(edit, namespace)
+    edited = digest(f"{source}\n{edit}")
+    assert problem.instance(1, 0).digest != edited == digest(f"{source}\n{edit}")
+
+
+@pytest.mark.parametrize(("value", "digests"), [("np.pi", 1), ("k", 2)])
+def test_code_cached_on_disk_is_trusted_only_without_globals(tmp_path, value, digests):
+    file = tmp_path / "model.py"
+    head = "import numba, numpy as np\nk = 1\n@numba.njit(cache=True)"
+    file.write_text(f"{head}\ndef f(x): return {value}")
+    namespace = {"__name__": "__main__"}
+    exec(compile(file.read_text(), file, "exec"), namespace)
+    assert len({fuo.Function(namespace["f"], fuo.Bits(4)).digest for _ in range(2)}) == digests
 
 
 def test_workers_and_the_store_follow_an_edited_module(tmp_path, monkeypatch):

@@ -167,6 +167,7 @@ def failing_after(calls, failure):
     ("value", "message"),
     [
         (np.nan, "finite number, not nan"),
+        (np.ma.masked, "finite number, not nan"),
         (-np.inf, "finite number, not -inf"),
         (10**400, "finite number, not inf"),
         (1e300, "within ±1e"),
@@ -245,6 +246,8 @@ def test_a_recompiled_function_is_the_one_that_runs():
         ({"evaluations": None}, "needs a stop rule"),
         ({"population": 10**13}, "GB of memory"),
         ({"populaton": 10}, "Did you mean population"),
+        ({"sed": 1}, "Did you mean seed"),
+        ({"minimize": True}, "call fuo.minimize"),
     ],
 )
 def test_bad_settings_are_refused_before_any_evaluation(settings, message):
@@ -267,6 +270,9 @@ def test_bad_settings_are_refused_before_any_evaluation(settings, message):
         (lambda: fuo.Box([np.nan], [1]), "finite"),
         (lambda: fuo.Box("low", 1), "numbers"),
         (lambda: fuo.Genome(list, None), "mutate must be callable"),
+        (lambda: fuo.Genome(list, lambda g: g), r"mutate must take \(genome, rng\), not \(g\)"),
+        (lambda: fuo.Function(lambda x, y: 0, fuo.Bits(2)), r"must take \(solution\)"),
+        (lambda: fuo.Box(np.array(2), np.array(1), 3), "reversed"),
         (lambda: fuo.Function(fuo.Bits(3), sum), "function must be callable"),
         (lambda: fuo.Function(sum, 64), "not a space"),
         (lambda: fuo.Function(sum, fuo.Bits), "not a space"),

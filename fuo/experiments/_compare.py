@@ -34,6 +34,8 @@ def compare(
     target, by the evaluations that it took.
     """
     runs, seed = whole("runs", runs, 2), whole("seed", seed, 0)
+    if isinstance(problem, list | tuple):
+        raise InputError("compare takes one problem: use fuo.sweep for several")
     first = problem_of(problem, seed, 0)
     record = settings.pop("record", ())
     for name, value in settings.items():
@@ -42,7 +44,7 @@ def compare(
         if values and name != "population" and not pair:
             raise InputError(f"compare takes one value of {name}: use fuo.sweep for a grid")
         settings[name] = values or value
-    record = ["history", *([record] if isinstance(record, str) else record)]
+    record = ["history", *(record if isinstance(record, list | tuple | set) else [record])]
     rows = sweep(problem, schemes, runs=runs, seed=seed, record=record, **settings)
     comparison = Comparison(rows, getattr(problem, "name", first.name), first._unit, first._sign)
     if plot:
@@ -88,6 +90,8 @@ class Comparison:
             kind = "final" if len(sizes) > 1 or rows["population"].nunique() > 1 else "curves"
         if choice("kind", kind, ("final", "curves")) == "final":
             figure, _ = _plots.tournament_plot(rows, self._label.capitalize(), value=self._measure)
+        elif rows["population"].nunique() > 1:
+            raise InputError("curves show one population: call fuo.compare for each")
         else:
             figure, _ = _plots.curve_plot(rows, f"Best {self._unit} so far", generations=False)
         return figure.axes[0]

@@ -4,10 +4,10 @@ import secrets
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from fuo._checks import whole
+from fuo._checks import choice, whole
 from fuo._errors import InputError
 from fuo.engine._run import Run, check_run
-from fuo.engine._settings import Settings, make_settings
+from fuo.engine._settings import Settings
 from fuo.experiments._result import Result, result_of
 from fuo.experiments._tasks import instance_of
 from fuo.problems._function import Function
@@ -82,8 +82,8 @@ def optimize(
             vars(error)["result"] = _last
         if search.evaluations:
             error.add_note(
-                f"The best of {search.evaluations:,} evaluations, {search.objective:g}, "
-                "is kept in fuo.last_result()."
+                f"The best up to evaluation {search.evaluations:,}, with objective "
+                f"{search.objective:g}, is kept in fuo.last_result()."
             )
         raise
     _last = result_of(search)
@@ -94,21 +94,22 @@ def maximize(
     function: Callable[[Any], Any], space: Space, scheme: str = "FUSS-F", **settings: Any
 ) -> Result:
     """Search `space` for the highest `function(solution)`, with the settings of `optimize`."""
-    return _search(Function(function, space), scheme, **settings)
+    return _search(Function(function, space), scheme, settings)
 
 
 def minimize(
     function: Callable[[Any], Any], space: Space, scheme: str = "FUSS-F", **settings: Any
 ) -> Result:
     """As `maximize`, for the lowest value. `target` and `bounds` are values of the function."""
-    return _search(Function(function, space, minimize=True), scheme, **settings)
+    return _search(Function(function, space, minimize=True), scheme, settings)
 
 
-def _search(
-    problem: Function, scheme: str, seed: int | None = None, run: int = 0, **settings: Any
-) -> Result:
-    make_settings(scheme, settings)  # names a misspelt setting
-    return optimize(problem, scheme, seed=seed, run=run, **settings)
+def _search(problem: Function, scheme: str, settings: dict[str, Any]) -> Result:
+    if "minimize" in settings:
+        raise InputError("minimize is not a setting: call fuo.minimize or fuo.maximize")
+    for name in settings:
+        choice("setting", name, optimize.__kwdefaults__ or ())
+    return optimize(problem, scheme, **settings)
 
 
 def problem_of(source: Any, seed: int, run: int) -> Problem:

@@ -8,6 +8,7 @@ import copyreg
 import dis
 import hashlib
 import pickle
+import re
 import secrets
 import site
 import sys
@@ -19,7 +20,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
@@ -32,7 +33,9 @@ _BOOKKEEPING = {
     *("__dict__", "__firstlineno__", "__slotnames__", "__weakref__", "_abc_impl"),
     "__warningregistry__",
 }
-_first_seen: WeakKeyDictionary[Any, bytes] = WeakKeyDictionary()
+_SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.$]+)')
+_MESSAGE = re.compile(r'^(?:;|source_filename|@"?\.const\.(?:pickle|missing Env)).*\n', re.M)
+_verified: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 class Fingerprint(NamedTuple):
@@ -101,6 +104,8 @@ class _Reader:
             return thing.co_code, thing.co_exceptiontable, shape, *thing.co_consts
         if kind is CellType:
             return [] if thing == CellType() else [thing.cell_contents]
+        if kind is ref:
+            return [thing()]
         if kind is MethodType:
             return thing.__func__, thing.__self__
         if kind in (staticmethod, classmethod):
@@ -131,9 +136,11 @@ class _Reader:
 
     def _jitted(self, function: Any) -> Iterator[Any]:
         now = self._apart(function.py_func, function)
-        # Compiled code keeps the globals of its first call, so these count as well as today's.
-        yield now, now if self._within else _first_seen.setdefault(function, now)
-        yield function.targetoptions, str(function.locals)
+        state = now, [each.library for each in function.overloads.values()]
+        if _verified.get(function) != state and _may_be_stale(function):
+            raise _Unreadable
+        _verified[function] = state
+        yield now, function.targetoptions, str(function.locals)
         yield None if function._can_compile else str(function.nopython_signatures)
 
     def _module(self, module: ModuleType) -> Any:
@@ -148,26 +155,59 @@ class _Reader:
     def _class(self, kind: type) -> Any:
         if (stamp := _installed(kind.__module__)) and (_is_named(kind) or _is_native(kind)):
             return kind.__module__, stamp, kind.__qualname__
+        if _is_native(kind):
+            raise _Unreadable  # from the user's own extension module
         if not stamp:
             self.modules.add(kind.__module__)
         return kind.__qualname__, type(kind), kind.__bases__, _attributes(kind)
 
     def _object(self, thing: Any) -> Iterator[Any]:
+        if hasattr(type(thing), "build_ufunc"):
+            raise _Unreadable  # @vectorize, whose compiled code cannot be checked
         reduce = copyreg.dispatch_table.get(type(thing))  # type: ignore[attr-defined]
         recipe = reduce(thing) if reduce else thing.__reduce_ex__(4)
-        yield type(thing)
         if not isinstance(recipe, str):
+            yield type(thing)
             yield from (list(part) if isinstance(part, Iterator) else part for part in recipe)
             if not _installed(type(thing).__module__):  # pickling may leave attributes out
                 yield getattr(thing, "__dict__", None)
         elif hasattr(thing, "__wrapped__"):
-            yield thing.__wrapped__
+            yield type(thing), thing.__wrapped__
         else:
             pickle.dumps(thing)  # fails unless the name leads to this very object
-            yield recipe, sys.modules[pickle.whichmodule(thing, recipe)]
+            home = pickle.whichmodule(thing, recipe)
+            if not _installed(home):
+                raise _Unreadable
+            yield recipe, sys.modules[home]
 
 
-def _reached(code: CodeType, namespace: dict[str, Any]) -> Iterator[Any]:
+def _may_be_stale(function: Any) -> bool:
+    """Compiled code keeps the globals and helpers that it was compiled with. Are they today's?"""
+    source = function.py_func
+    if _installed(source.__globals__.get("__name__", "")):
+        return False
+    reached = [value for _, value in _reached(source.__code__, source.__globals__)]
+    libraries = all(isinstance(each, ModuleType) and _installed(each.__name__) for each in reached)
+    if libraries and not source.__closure__:
+        return False
+    if function.stats.cache_path:  # what is on disk does not show how it was made
+        return True
+    twin = type(function)(source, function.locals, function.targetoptions)
+    for arguments, compiled in function.overloads.items():
+        twin.compile(compiled.signature)
+        if _instructions(function, arguments) != _instructions(twin, arguments):
+            return True
+    return False
+
+
+def _instructions(function: Any, arguments: Any) -> str:
+    """Compiled code and its constants, less the names and messages that each compilation varies."""
+    numbers: dict[str, str] = {}
+    text = _MESSAGE.sub("", function.inspect_llvm(arguments))
+    return _SYMBOL.sub(lambda name: numbers.setdefault(name[0], f"@{len(numbers)}"), text)
+
+
+def _reached(code: CodeType, namespace: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """The globals that code names and the libraries that it imports."""
     if _BY_TEXT.intersection(code.co_names):
         raise _Unreadable
@@ -179,7 +219,7 @@ def _reached(code: CodeType, namespace: dict[str, Any]) -> Iterator[Any]:
             relative = steps[i - 2].argval
             if relative or not _installed(step.argval):
                 raise _Unreadable  # the user's own module, which may not be loaded yet
-            yield _installed(step.argval)
+            yield step.argval, _installed(step.argval)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _reached(constant, namespace)

@@ -16,7 +16,6 @@ from fuo.problems._fingerprint import Fingerprint, fingerprint
 from fuo.problems._space_operators import address_of
 from fuo.problems._spaces import Genome, Space, SpaceProblem, brief, callable_, name_of
 
-_PROBES = 16
 _pickling = threading.Lock()
 
 
@@ -29,7 +28,7 @@ class Function(SpaceProblem):
         minimize: whether less is better. The schemes then see the negated value.
         name: what tables and plots call it; by default the function's name.
         version: a store sees changes to the function's code and to the values that it reaches,
-            but not to files or services that it reads. Change this text when they change.
+            but not to files, environment variables or services. Change this when they change.
     """
 
     def __init__(
@@ -41,7 +40,7 @@ class Function(SpaceProblem):
         name: str | None = None,
         version: object = None,
     ) -> None:
-        self._function = callable_("the function", function)
+        self._function = callable_("the function", function, "solution")
         super().__init__(space, minimize)
         self.name = name_of(function) if name is None else str(name)
         self._version = version
@@ -66,18 +65,7 @@ class Function(SpaceProblem):
 
     @cached_property
     def _fingerprint(self) -> Fingerprint:
-        return fingerprint(self._function, self._space, self._sign, self._version, self._probes())
-
-    def _probes(self) -> list[Any]:
-        """Some values of compiled code, which keeps the globals that it saw when compiled."""
-        values: list[Any] = []
-        rng = np.random.default_rng(0)
-        for _ in range(_PROBES if self._compiled else 0):
-            try:
-                values.append(self._function(self._space._sample(rng)))
-            except Exception as error:
-                values.append(type(error))
-        return values
+        return fingerprint(self._function, self._space, self._sign, self._version)
 
     @property
     def _compiled(self) -> bool:  # type: ignore[override]
@@ -128,7 +116,7 @@ def _restore(state: bytes) -> Function:
 def as_objective(value: Any) -> float:
     """One finite real number, in whatever type a function may return it."""
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
-        value = value.item()
+        value = math.nan if getattr(value, "mask", False) else value.item()
     try:
         number = float(value) if hasattr(value, "__float__") else None
     except OverflowError:

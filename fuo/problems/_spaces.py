@@ -1,6 +1,7 @@
 """The spaces that a user's function is searched over, each with its operators."""
 
 import copy
+import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -27,10 +28,6 @@ class Space(ABC):
     @abstractmethod
     def _operators(self, address: int) -> Any:
         """The operators for one run; they evaluate by the compiled function at this address."""
-
-    @abstractmethod
-    def _sample(self, rng: np.random.Generator) -> Any:
-        """Some solution."""
 
     def _encode(self, solution: Any) -> NDArray[Any]:
         """A solution from the user, checked, as a genome."""
@@ -64,9 +61,6 @@ class Bits(Space):
     def _operators(self, address: int) -> BitOperators:
         return BitOperators(address)
 
-    def _sample(self, rng: np.random.Generator) -> Any:
-        return rng.random(self._length) < rng.random()
-
     def _holds(self, values: NDArray[Any]) -> bool:
         return bool(np.isin(values, (0, 1)).all())
 
@@ -86,9 +80,6 @@ class Permutations(Space):
     def _operators(self, address: int) -> OrderOperators:
         return OrderOperators(address, self._move == "2-opt", np.zeros(self._length, np.int64))
 
-    def _sample(self, rng: np.random.Generator) -> Any:
-        return rng.permutation(self._length)
-
     def _holds(self, values: NDArray[Any]) -> bool:
         return np.array_equal(np.sort(values), np.arange(self._length))
 
@@ -103,6 +94,7 @@ class Box(Space):
     _dtype = np.float64
 
     def __init__(self, low: ArrayLike, high: ArrayLike, n: int | None = None) -> None:
+        low, high = (end[()] if isinstance(end, np.ndarray) else end for end in (low, high))
         ends = [
             numbers(name, [end] if np.isscalar(end) else end, 1)
             for name, end in (("low", low), ("high", high))
@@ -127,9 +119,6 @@ class Box(Space):
     def _operators(self, address: int) -> BoxOperators:
         return BoxOperators(address, self._low, self._high)
 
-    def _sample(self, rng: np.random.Generator) -> Any:
-        return rng.uniform(self._low, self._high)
-
     def _holds(self, values: NDArray[Any]) -> bool:
         return bool(((self._low <= values) & (values <= self._high)).all())
 
@@ -152,8 +141,11 @@ class Genome(Space):
         mutate: Callable[[Any, np.random.Generator], Any],
         crossover: Callable[[Any, Any, np.random.Generator], Any] | None = None,
     ) -> None:
-        self._create, self._mutate = callable_("create", create), callable_("mutate", mutate)
-        self._cross = None if crossover is None else callable_("crossover", crossover)
+        self._create = callable_("create", create, "rng")
+        self._mutate = callable_("mutate", mutate, "genome", "rng")
+        self._cross = (
+            None if crossover is None else callable_("crossover", crossover, "a", "b", "rng")
+        )
 
     def __repr__(self) -> str:
         given = self._create, self._mutate, self._cross
@@ -161,9 +153,6 @@ class Genome(Space):
 
     def _operators(self, address: int) -> "_GenomeOperators":
         return _GenomeOperators(self)
-
-    def _sample(self, rng: np.random.Generator) -> Any:
-        return self._create(rng)
 
     def _encode(self, solution: Any) -> NDArray[Any]:
         return np.fromiter([solution], object)
@@ -245,10 +234,18 @@ def _returned(name: str, genome: Any) -> Any:
     return genome
 
 
-def callable_(name: str, function: Any) -> Any:
-    """A function, or anything else that can be called."""
+def callable_(name: str, function: Any, *arguments: str) -> Any:
+    """A function, or anything else that can be called, with these arguments."""
     if not callable(function):
         raise InputError(f"{name} must be callable, not {brief(function)}")
+    if inspect.isfunction(function):  # of other callables, only a call can tell
+        signature = inspect.signature(function, follow_wrapped=False)
+        try:
+            signature.bind(*arguments)
+        except TypeError:
+            raise InputError(
+                f"{name} must take ({', '.join(arguments)}), not {signature}"
+            ) from None
     return function
 
 
