@@ -85,6 +85,12 @@ def _labelled(trees: Trees) -> list[tuple[str, FitnessTree]]:
     return [(varied, each) for varied, group in groups.items() for each in group]
 
 
+def _setting(varied: str, tree: FitnessTree, scheme: str) -> dict[str, Any]:
+    """The columns of `race`, for runs that are made without the engine."""
+    named = {"instance": tree.name, **tree.parameters, "scheme": scheme, "population": 1}
+    return named | {"varied": varied, "formula": paper_time(scheme, tree)}
+
+
 def walks(trees: Trees, runs: int, seed: int = 1) -> pd.DataFrame:
     """Random walks by the tree's own mutation, in rows like those of `race`.
 
@@ -92,13 +98,12 @@ def walks(trees: Trees, runs: int, seed: int = 1) -> pd.DataFrame:
     """
     records = []
     for varied, each in _labelled(trees):
-        formula, walker = paper_time(WALK, each), np.zeros(2, np.int32)
-        cap = int(min(2 * PATIENCE * formula, 2**62))
-        setting = {"instance": each.name, **each.parameters, "scheme": WALK, "population": 1}
-        setting |= {"varied": varied, "formula": formula, "exact": walk_time(each)}
+        setting = _setting(varied, each, WALK) | {"exact": walk_time(each)}
+        operators, walker = each._operators(), np.zeros(2, np.int32)
+        cap = int(min(2 * PATIENCE * setting["formula"], 2**62))
         for run in range(runs):
             rng = generator(derive(seed, each.digest, run))
-            time = _compiled_walk()(each._operators(), walker, each.levels, cap, rng)
+            time = _compiled_walk()(operators, walker, each.levels, cap, rng)
             stop = "target" if walker[0] == each.levels else "budget"
             records.append({**setting, "run": run, "evaluations": time, "stop": stop})
     return pd.DataFrame(records)
@@ -135,8 +140,8 @@ def census(
         for scheme in schemes:
             settings: dict[str, Any] = {"population": population, "bounds": "problem", "seed": seed}
             setting = {"instance": each.name, **each.parameters, "scheme": scheme}
+            time = round(paper_time(scheme, each, population))
             for run in range(runs):
-                time = round(paper_time(scheme, each, population))
                 result = optimize(each, scheme, evaluations=time, run=run, **settings)
                 levels, species = result._genomes.T
                 for level in full:
@@ -149,23 +154,30 @@ def census(
     return pd.DataFrame(records, columns=columns)
 
 
-def fuss_without_copies(tree: FitnessTree, runs: int, seed: int = 1) -> list[float]:
-    """Times of FUSS-N if no child ever stayed in its parent's species, not even a dead end's.
+def fuss_without_copies(trees: Trees, runs: int, seed: int = 1) -> pd.DataFrame:
+    """FUSS-N if no child stayed in its parent's species, in rows like those of `race`.
 
-    Then only one mutation in 1 / p can matter, so each event is counted as that many.
+    A dead end's children then all fall, which the tree's own mutation cannot do at any q.
     """
-    times = []
-    for run in range(runs):
-        draw = random.Random(derive(seed, tree.digest, run)).random
-        levels, events = [[0]], 0
-        while len(levels) < tree.levels:
-            events += 1
-            level = int(draw() * len(levels))
-            parent = levels[level][int(draw() * len(levels[level]))]
-            child = parent * tree.branching + int(draw() * tree.branching)
-            if child < (tree.species if level + 2 < tree.levels else 1):
-                if level + 1 == len(levels):
-                    levels.append([])
-                levels[level + 1].append(child)
-        times.append(events / tree.p)
-    return times
+    records = []
+    for varied, each in _labelled(trees):
+        setting = _setting(varied, each, FUSS) | {"stop": "target"}
+        for run in range(runs):
+            time = _attempts(each, random.Random(derive(seed, each.digest, run))) / each.p
+            records.append({**setting, "run": run, "evaluations": time})
+    return pd.DataFrame(records)
+
+
+def _attempts(tree: FitnessTree, rng: random.Random) -> int:
+    """The attempts to evolve until the top is reached. The other mutations change nothing."""
+    levels, attempts = [[0]], 0
+    while len(levels) < tree.levels:
+        attempts += 1
+        level = int(rng.random() * len(levels))
+        parent = levels[level][int(rng.random() * len(levels[level]))]
+        child = parent * tree.branching + int(rng.random() * tree.branching)
+        if child < (tree.species if level + 2 < tree.levels else 1):
+            if level + 1 == len(levels):
+                levels.append([])
+            levels[level + 1].append(child)
+    return attempts

@@ -12,10 +12,10 @@ from scipy import ndimage
 
 from fuo._jit import Array
 from fuo.experiments._plots import summary
-from fuo.experiments._statistics import proportion, rounded, times
+from fuo.experiments._statistics import median, proportion, rounded, times
 from fuo.paper import style
 from fuo.paper.landscapes import Landscape, species_of
-from fuo.paper.tree import WALK
+from fuo.paper.tree import PATIENCE, WALK
 
 PATH = "#CC3311"  # the promising species
 SYMBOLS = {
@@ -97,59 +97,75 @@ def profile_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
     return figure, rounded(species.assign(left=spans[:, 0], right=spans[:, 1]))
 
 
+def _values(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the value of the parameter that varies in them."""
+    return pd.concat(
+        group.assign(value=group[SYMBOLS[str(symbol)][0]] - (symbol == "F"))
+        for symbol, group in rows.groupby("varied", sort=False)
+    )
+
+
+def _time_table(rows: pd.DataFrame) -> pd.DataFrame:
+    records = []
+    for (symbol, value), runs in _values(rows).groupby(["varied", "value"], sort=False):
+        cell = times(runs)
+        records.append(
+            {"varied": symbol, "value": value, **summary(cell), "censored": cell.censored.sum()}
+            | {"median": median(cell).value, "median_censored": median(cell).at_least}
+            | runs.filter(["formula", "exact"]).iloc[0].to_dict()
+        )
+    return pd.DataFrame(records)
+
+
 def formula_plot(rows: pd.DataFrame, formula: str) -> tuple[Figure, pd.DataFrame]:
     """One scheme's times beside the paper's formula, a panel for each parameter that varies."""
-    groups = list(rows.groupby("varied", sort=False))
+    groups, whole = list(_values(rows).groupby("varied", sort=False)), _time_table(rows)
     figure, axes = style.panels(len(groups), columns=len(groups), height=3.4, sharey=True)
     scheme = rows["scheme"].iloc[0]
     ink = style.colour("RAND" if scheme == WALK else scheme)
-    tables = []
-    for panel, (symbol, group) in zip(axes, groups, strict=True):
-        column, label = SYMBOLS[str(symbol)]
-        group = group.assign(value=group[column] - (symbol == "F"))
-        table = pd.DataFrame(
-            {"varied": symbol, "value": value, **summary(times(runs))}
-            | {"censored": times(runs).censored.sum()}
-            | runs.filter(["formula", "exact"]).iloc[0].to_dict()
-            for value, runs in group.groupby("value")
-        )
-        dots: dict[str, Any] = {"color": ink, "alpha": 0.2, "markersize": 3, "markeredgewidth": 0}
-        panel.plot(group["value"], group["evaluations"], "o", label="one run", **dots)
+    for panel, (symbol, runs) in zip(axes, groups, strict=True):
+        table = whole[whole["varied"] == symbol]
+        dots: dict[str, Any] = {"color": ink, "alpha": 0.35, "markersize": 3.5, "mew": 0}
+        panel.plot(runs["value"], runs["evaluations"], "o", label="one run", **dots)
         known, capped = table[table["censored"] == 0], table[table["censored"] > 0]
-        for part, marker, name in (
-            (known, "D", "mean"),
-            (capped, "^", "mean with capped runs: at least this"),
-        ):
+        for part, marker, name in ((known, "D", "mean"), (capped, "^", "mean: at least this")):
             if len(part):
                 look: dict[str, Any] = {"color": ink, "markeredgecolor": style.REFERENCE}
                 panel.plot(part["value"], part["mean"], marker, label=name, zorder=3, **look)
         panel.vlines(known["value"], known["low"], known["high"], color=style.REFERENCE, zorder=2)
         thin: dict[str, Any] = {"color": style.REFERENCE, "linewidth": 1}
         panel.plot(table["value"], table["formula"], label=f"the paper: {formula}", **thin)
+        if whole["censored"].any():
+            cap = PATIENCE * table["formula"]
+            panel.plot(table["value"], cap, label="cap", linestyle=":", alpha=0.5, **thin)
         if "exact" in table:
-            exact = {"color": PATH, "linestyle": ":", "label": "exact"}
-            panel.plot(table["value"], table["exact"], **exact)
+            panel.plot(table["value"], table["exact"], ":", color=PATH, label="exact")
         linear = symbol == "q" or (symbol == "F" and scheme == WALK)
-        panel.set(xscale="linear" if linear else "log", yscale="log", xlabel=label)
+        panel.set(xscale="linear" if linear else "log", yscale="log")
+        panel.set_xlabel(SYMBOLS[str(symbol)][1])
         panel.set_xticks(table["value"], [f"{value:g}" for value in table["value"]])
         panel.minorticks_off()
         panel.margins(x=0.1)
-        tables.append(table)
     axes[0].set_ylabel("Evaluations to the top")
     style.legend(figure)
-    return figure, rounded(pd.concat(tables, ignore_index=True))
+    return figure, rounded(whole)
 
 
-def over_formula(table: pd.DataFrame, reference: str = "formula") -> pd.DataFrame:
-    """A table of `formula_plot` in short: a line per parameter, of mean time over `reference`."""
-    cells: dict[str, list[str]] = {}
-    for row in table.to_dict("records"):
-        mean, reach = row["mean"] / row[reference], (row["high"] - row["mean"]) / row[reference]
-        text = f"≥ {mean:.1f}" if row["censored"] else f"{mean:.2f} ± {reach:.2f}"
-        cells.setdefault(row["varied"], []).append(f"{row['value']:g}: {text}")
-    grid = pd.DataFrame.from_dict(cells, orient="index").fillna("")
-    grid.columns = pd.Index([""] * grid.shape[1], name=f"mean / {reference}")
-    return grid
+def over_formula(rows: pd.DataFrame) -> pd.DataFrame:
+    """The times on each tree, divided by the paper's. "≥" marks what capped runs hide."""
+    columns = {}
+    for row in _time_table(rows).to_dict("records"):
+        mean, middle = row["mean"] / row["formula"], row["median"] / row["formula"]
+        reach = (row["high"] - row["mean"]) / row["formula"]
+        cells = {"mean": f"≥ {mean:.1f}" if row["censored"] else f"{mean:.2f} ± {reach:.2f}"}
+        if "exact" in row:
+            cells["exact"] = f"{row['exact'] / row['formula']:.2f}"
+        else:
+            cells["median"] = f"≥ {middle:.1f}" if row["median_censored"] else f"{middle:.2f}"
+        if (rows["stop"] != "target").any():
+            cells["runs capped"] = f"{100 * row['censored'] / row['runs']:.0f} %"
+        columns[row["varied"], f"{row['value']:g}"] = cells
+    return pd.DataFrame(columns).rename_axis(columns=["time ÷ formula", ""])
 
 
 def evenness_plot(census: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
