@@ -2,6 +2,7 @@
 
 import pickle
 
+import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from numba import njit
 from scipy import stats
 
 import fuo
+from fuo.paper import explorer
 
 ones = njit(lambda x: np.count_nonzero(x))
 SMALL = {"runs": 8, "population": 20, "evaluations": 300}
@@ -84,3 +86,27 @@ def test_a_failure_keeps_the_runs_that_had_finished():
     with pytest.raises(ZeroDivisionError) as caught:
         fuo.compare(fuo.Function(lambda x: 1 / (699 - next(calls)), fuo.Bits(4)), jobs=1, **SMALL)
     assert caught.value.rows.evaluations.tolist() == [300, 300]
+
+
+def test_every_scheme_starts_from_the_same_population():
+    problem = fuo.Function(ones, fuo.Bits(40))
+    rows = fuo.compare(problem, runs=3, population=20, generations=1, plot=False).rows
+    assert rows.history.map(str).groupby(rows.run).nunique().tolist() == [1, 1, 1]
+
+
+def test_the_explorer_redraws_for_each_control(monkeypatch):
+    shown = []
+    monkeypatch.setattr(explorer, "display", lambda bundle, raw: shown.append(bundle))
+    problem = fuo.Function(ones, fuo.Bits(40))
+    explorer.explore(problem, ["TOUR2-R", "FUSS-F"], population=30, evaluations=300)
+    (view,) = (data for kind, data in shown[0].items() if "widget" in kind)
+    row, image = ipywidgets.widget_serialization["from_json"](
+        f"IPY_MODEL_{view['model_id']}", None
+    ).children
+    pictures = {bytes(image.value)}
+    for control, value in zip(row.children, ["FUSS-F", 50, 7], strict=True):
+        control.value = value
+        pictures.add(bytes(image.value))
+    result = fuo.last_result()
+    assert (result.scheme, len(result.population), result.seed) == ("FUSS-F", 50, 7)
+    assert len(pictures) == 4 and plt.get_fignums() == []
