@@ -13,6 +13,7 @@ from fuo.experiments._statistics import (
     Sample,
     best_size_shift,
     difference,
+    excess,
     highest,
     lowest,
     sample,
@@ -21,7 +22,7 @@ from fuo.experiments._statistics import (
     tournaments,
 )
 from fuo.paper.claims import Finding, all_of, better, claim, equal, no_worse, within
-from fuo.paper.claims._contrasts import average, deletion_gains, excess, populations
+from fuo.paper.claims._contrasts import average, deletion_gains, populations
 from fuo.paper.claims.margins import COST
 
 FIG9 = "fig09_set_covering"

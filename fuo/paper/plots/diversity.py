@@ -26,7 +26,7 @@ def population_plot(rows: pd.DataFrame, start: pd.DataFrame) -> tuple[Figure, pd
         table = _histogram(populations, scheme)
         ink = style.colour(scheme)
         panel.stairs(first["mean"], _edges(first), fill=True, color="#D5D5D5", label=START)
-        panel.stairs(table["mean"], _edges(table), fill=True, color=ink, alpha=0.7)
+        panel.stairs(table["mean"], _edges(table), fill=True, color=ink, alpha=0.55)
         panel.vlines(table["clauses"], table["low"], table["high"], color=ink, linewidth=0.6)
         panel.set(title=scheme, ylim=(0, None), ylabel="Individuals")
         if index >= len(groups) - 2:
@@ -73,7 +73,7 @@ def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             panel.set_title(style.DELETIONS[deletion][0])
             panel.legend(loc="lower left")
         else:
-            label = "where the paper's curves end"
+            label = "12 to 17 bits, where the paper's curves end"
             band_of_paper = panel.axhspan(12, 17, color="#D5D5D5", alpha=0.6, linewidth=0, zorder=0)
             panel.legend([band_of_paper], [label], loc="lower left")
             panel.set_xlabel("Clauses satisfied by the best individual")

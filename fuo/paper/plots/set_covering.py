@@ -5,6 +5,7 @@ from __future__ import annotations
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from fuo.experiments._plots import tournament_panel
 from fuo.experiments._statistics import proportion, ratio, rounded, sample
@@ -50,7 +51,7 @@ def efforts(rows: pd.DataFrame) -> pd.DataFrame:
             low, high = estimate.interval()
             point = {"mean": estimate.value, "low": low, "high": high, "runs": len(group)}
             records.append({"measure": measure, "population": size, "scheme": scheme, **point})
-    return pd.DataFrame(records)
+    return pd.DataFrame(records).sort_values("measure", kind="stable", ignore_index=True)
 
 
 def effort_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
@@ -69,6 +70,8 @@ def effort_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     bottom[0].set_ylabel(f"Evaluations to the\n{goal} (thousands)")
     if (table["measure"] == "time").any():
         bottom[0].set_yscale("log")
+        bottom[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        bottom[0].yaxis.set_minor_locator(NullLocator())
         bottom[0].yaxis.set_major_formatter("{x:g}")
     style.legend(figure)
     return figure, rounded(table)
