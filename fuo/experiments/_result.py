@@ -68,7 +68,8 @@ class Result:
             ax.set_title(_plots.plain(self._problem.name))
         steps = [*self._recorded["history"], [self.evaluations, self.objective]]
         found = {"marker": "o", "markersize": 4, "markevery": [max(len(steps) - 2, 0)]}
-        ax.step(*zip(*steps, strict=True), where="post", **_plots.line(self.scheme), **found)
+        evaluations, objectives = zip(*steps, strict=True)
+        ax.step(evaluations, objectives, where="post", **_plots.line(self.scheme) | found)
         ax.set(xlabel="Evaluations", ylabel=f"Best {self._problem._unit} so far")
         ax.legend(frameon=False, handlelength=2.8)
         return ax

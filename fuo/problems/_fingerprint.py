@@ -175,7 +175,7 @@ class _Reader:
             yield type(thing), thing.__wrapped__
         else:
             pickle.dumps(thing)  # fails unless the name leads to this very object
-            home = pickle.whichmodule(thing, recipe)
+            home = pickle.whichmodule(thing, recipe)  # type: ignore[attr-defined]
             if not _installed(home):
                 raise _Unreadable
             yield recipe, sys.modules[home]
