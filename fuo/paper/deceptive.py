@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,8 +35,8 @@ def level_volumes(delta: float, dim: int) -> dict[int, float]:
     return volumes
 
 
-def fuss_time(delta: float) -> float:
-    """The exact mean evaluations of FUSS-N in 2-D, by mutation alone, from one random point.
+def fuss_time(delta: float, initial: int = 1) -> float:
+    """The exact mean evaluations of FUSS-N in 2-D, by mutation alone, from `initial` random points.
 
     A child's level depends only on its parent's, and FUSS looks only at which levels are occupied.
     So the sets of occupied levels form a Markov chain, in which a set can only grow.
@@ -54,8 +55,14 @@ def fuss_time(delta: float) -> float:
         onward = sum(p * remaining(occupied | {f}) for f, p in moves if f not in occupied)
         return (1 + onward) / (1 - stay)
 
-    first = level_volumes(delta, 2)
-    return 1 + sum(first[level] * remaining(frozenset([level])) for level in children)
+    volumes, time = level_volumes(delta, 2), 0.0
+    chances: dict[frozenset[int], float] = {frozenset(): 1.0}  # of each set, with no optimum yet
+    for _ in range(initial):
+        time += sum(chances.values())
+        before, chances = chances, defaultdict(float)
+        for (occupied, chance), level in itertools.product(before.items(), children):
+            chances[occupied | {level}] += chance * volumes[level]
+    return time + sum(chance * remaining(occupied) for occupied, chance in chances.items())
 
 
 def tournament_time(

@@ -24,16 +24,14 @@ def narrowing(widest: float, narrowest: float, **options: Any) -> list[Deceptive
 
 
 def until_capped(
-    nb: Notebook, experiment: str, problems: Iterable[Any], schemes: list[str], **settings: Any
+    nb: Notebook, experiment: str, problems: Iterable[Any], scheme: str, **settings: Any
 ) -> pd.DataFrame:
-    """Sweep ever harder problems. A scheme drops out after the first one that caps a run of it."""
+    """Sweep ever harder problems, up to the first one that caps a run."""
     frames = []
     for problem in problems:
-        if schemes:
-            rows = nb.sweep(experiment, problem, schemes, **settings)
-            capped = set(rows.loc[rows["stop"] != "target", "scheme"])
-            schemes = [scheme for scheme in schemes if scheme not in capped]
-            frames.append(rows)
+        frames.append(nb.sweep(experiment, problem, scheme, **settings))
+        if (frames[-1]["stop"] != "target").any():
+            break
     return pd.concat(frames, ignore_index=True)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import pandas as pd
 
 from fuo.experiments._statistics import Estimate, ratio, saving, times
-from fuo.paper.claims import Finding, about, all_of, better, claim, within
+from fuo.paper.claims import Finding, about, better, claim, within
 from fuo.paper.claims.margins import SLOPE, TIME
 from fuo.paper.scaling import by_width, exponent, pooled
 
@@ -66,18 +66,12 @@ def d3(rows: pd.DataFrame) -> Finding:
     "D4",
     "XII",
     "With FUDS, the scaling of RAND, TOUR2 and TOUR3 improves to that of FUSS, 1/δ.",
-    rule=f"Each exponent of 1/δ is at most {1 + SLOPE} (no steeper than FUSS), and at least "
-    f"{1 - SLOPE} (no flatter).",
+    rule=f"Each exponent of 1/δ is within {SLOPE} of 1.",
     figure=FIG6,
 )
 def d4(rows: pd.DataFrame) -> Finding:
     exponents = {f"{name}-F": exponent(rows, f"{name}-F") for name in STANDARD}
-    return all_of(
-        {
-            "no steeper": within(exponents, high=1 + SLOPE),
-            "no flatter": within(exponents, low=1 - SLOPE),
-        }
-    )
+    return within(exponents, 1 - SLOPE, 1 + SLOPE)
 
 
 @claim(

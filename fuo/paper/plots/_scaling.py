@@ -12,10 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuo.experiments._plots import summary
-from fuo.experiments._statistics import rounded, slope, times
+from fuo.experiments._statistics import Sample, rounded, slope, times
 from fuo.paper import style
 
 Formulas = Mapping[str, Callable[[Any], Any]]
+
+ARROW: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
+THIN: dict[str, Any] = {"color": style.REFERENCE, "linewidth": 0.8}
 
 
 def scaling_plot(
@@ -53,26 +56,39 @@ def scaling_panel(
     for scheme in rows["scheme"].unique():
         runs = rows[rows["scheme"] == scheme]
         cells = {value: times(runs, **{x: value}) for value in sorted(runs[x].unique())}
-        table = pd.DataFrame(
-            {"scheme": scheme, x: value, **summary(c.values / per), "censored": c.censored.sum()}
-            for value, c in cells.items()
-        )
-        fit = slope(cells)
-        known, capped = table[table["censored"] == 0], table[table["censored"] > 0]
-        label = scheme if np.isnan(fit.value) else f"{scheme}, slope {fit}"
-        drawn = known.assign(low=known["low"].clip(lower=known["mean"] / 10))
-        style.error_bars(panel, drawn[x], drawn, scheme, label=label)
-        arrow: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
-        panel.plot(capped[x], capped["mean"], color=style.colour(scheme), **arrow)
+        points, fit = mean_times(cells, x, per), slope(cells)
         low, high = fit.limits(0.95)
-        tables.append(table.assign(slope=fit.value, slope_low=low, slope_high=high))
+        fitted = f", slope {fit.value:.2f} ± {(high - low) / 2:.2f}"
+        draw_times(panel, points[x], points, scheme, label=scheme + fitted * (fit.runs > 1))
+        points.insert(0, "scheme", scheme)
+        tables.append(points.assign(slope=fit.value, slope_low=low, slope_high=high))
     result = pd.concat(tables, ignore_index=True)
     if result["censored"].any():
-        panel.plot([], [], color=style.REFERENCE, label="capped: at least this", **arrow)
+        panel.plot([], [], color=style.REFERENCE, label="capped: at least this", **ARROW)
     span = np.geomspace(rows[x].min(), rows[x].max(), 50)
-    for (label, formula), dashes in zip((formulas or {}).items(), cycle(("-", ":", "-."))):
-        look: dict[str, Any] = {"color": style.REFERENCE, "linewidth": 0.8, "linestyle": dashes}
-        panel.plot(span, formula(span) / per, label=label, **look)
-    panel.set(xscale="log", yscale="log")
+    draw_formulas(panel, span, {name: f(span) / per for name, f in (formulas or {}).items()})
     panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
     return rounded(result)
+
+
+def mean_times(cells: Mapping[Any, Sample], x: str, per: float = 1) -> pd.DataFrame:
+    """A row for each sample: its key, as `x`, its mean over `per`, and its censored runs."""
+    return pd.DataFrame(
+        {x: key, **summary(cell.values / per), "censored": cell.censored.sum()}
+        for key, cell in cells.items()
+    )
+
+
+def draw_times(panel: Axes, x: pd.Series, points: pd.DataFrame, scheme: str, **look: Any) -> None:
+    """The rows of `mean_times` on log-log axes, with an arrow for a mean that is a lower bound."""
+    known = points["censored"] == 0
+    drawn = points.assign(low=points["low"].clip(lower=points["mean"] / 10))
+    style.error_bars(panel, x[known], drawn[known], scheme, **look)
+    panel.plot(x[~known], points["mean"][~known], color=style.colour(scheme), **ARROW)
+    panel.set(xscale="log", yscale="log")
+
+
+def draw_formulas(panel: Axes, x: Any, curves: Mapping[str, Any]) -> None:
+    """Thin lines, each with its label and its own dashes."""
+    for (label, y), dashes in zip(curves.items(), cycle(("-", ":", "-."))):
+        panel.plot(x, y, label=label, linestyle=dashes, **THIN)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from fuo.experiments._plots import summary
 from fuo.experiments._statistics import rounded, times
 from fuo.paper import style
+from fuo.paper.plots._scaling import mean_times
 
 LEVELS = {1: "x feature", 2: "y feature", 3: "neither"}
 
@@ -42,10 +43,7 @@ def levels_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 
 def time_table(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     """Evaluations to the optimum for each scheme and value of `by`, ready for `compact`."""
-    records = []
-    for (scheme, value), runs in rows.groupby(["scheme", by], sort=False):
-        cell = times(runs)
-        records.append(
-            {"scheme": scheme, by: value, **summary(cell), "censored": cell.censored.sum()}
-        )
-    return pd.DataFrame(records)
+    return pd.concat(
+        mean_times({key: times(cell) for key, cell in runs.groupby(by)}, by).assign(scheme=scheme)
+        for scheme, runs in rows.groupby("scheme", sort=False)
+    )

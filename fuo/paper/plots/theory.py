@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from itertools import cycle, product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from fuo.experiments._plots import summary
 from fuo.experiments._statistics import rounded
 from fuo.paper import style
 from fuo.paper.claims.theory import DECADES
 from fuo.paper.deceptive import fuss_time, level_volumes, tournament_time
+from fuo.paper.plots._scaling import THIN, Formulas, draw_formulas, draw_times, mean_times
 from fuo.paper.scaling import CROSSED, by_width, exponent, with_methods
 from fuo.problems import Deceptive
 
 TIME = "Evaluations to the optimum"
-THIN: dict[str, Any] = {"color": style.REFERENCE, "linewidth": 0.8}
 
 
 def landscape_plot(problem: Deceptive) -> tuple[Figure, pd.DataFrame]:
@@ -30,7 +28,7 @@ def landscape_plot(problem: Deceptive) -> tuple[Figure, pd.DataFrame]:
     figure, (panel,) = style.panels(height=3.8)
     figure.set_figwidth(4.2)
     edges = [0, 0.5, 0.5 + problem.delta, 1]
-    for (left, right), (bottom, top) in product(zip(edges, edges[1:], strict=False), repeat=2):
+    for (left, right), (bottom, top) in product(pairwise(edges), repeat=2):
         centre = (left + right) / 2, (bottom + top) / 2
         fitness = problem.objective(centre)
         ink = colormaps["YlGnBu"](0.85 * (fitness / 4) ** 2)
@@ -45,25 +43,16 @@ def landscape_plot(problem: Deceptive) -> tuple[Figure, pd.DataFrame]:
     return figure, rounded(pd.DataFrame({"fitness": volumes.keys(), "share": volumes.values()}))
 
 
-def _points(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"delta": delta, **summary(cell), "censored": cell.censored.sum()}
-        for delta, cell in by_width(rows).items()
-    )
-
-
 def _draw(panel: Axes, points: pd.DataFrame, scheme: str, **look: Any) -> None:
-    known, capped = points[points["censored"] == 0], points[points["censored"] > 0]
-    drawn = known.assign(low=known["low"].clip(lower=known["mean"] / 10))
-    style.error_bars(panel, 1 / drawn["delta"], drawn, scheme, **look)
-    arrow: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
-    panel.plot(1 / capped["delta"], capped["mean"], color=style.colour(scheme), **arrow)
-    panel.set(xscale="log", yscale="log", xlabel="1/Δ")
+    draw_times(panel, 1 / points["delta"], points, scheme, **look)
+    panel.set_xlabel("1/Δ")
 
 
-def time_plot(
-    rows: pd.DataFrame, formulas: Mapping[str, Callable[[Any], Any]]
-) -> tuple[Figure, pd.DataFrame]:
+def _points(rows: pd.DataFrame) -> pd.DataFrame:
+    return mean_times(by_width(rows), "delta")
+
+
+def time_plot(rows: pd.DataFrame, formulas: Formulas) -> tuple[Figure, pd.DataFrame]:
     """Mean times against 1/Δ, a line for each method. `formulas` are functions of Δ."""
     figure, (panel,) = style.panels(height=3.8)
     figure.set_figwidth(style.WIDTH)
@@ -81,8 +70,7 @@ def time_plot(
     table = pd.concat(tables, ignore_index=True)
     span = np.geomspace(rows["delta"].min(), rows["delta"].max(), 50)
     limits = panel.get_ylim()
-    for (label, formula), dashes in zip(formulas.items(), cycle(("-", ":", "-."))):
-        panel.plot(1 / span, formula(span), label=label, linestyle=dashes, **THIN)
+    draw_formulas(panel, 1 / span, {name: formula(span) for name, formula in formulas.items()})
     panel.set(ylabel=TIME, ylim=(limits[0] / 2, limits[1] * 2))
     panel.legend(loc="center left", bbox_to_anchor=(1.02, 0.5))
     return figure, rounded(table[["method", *table.columns.drop("method")]])
@@ -113,7 +101,9 @@ def tournament_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             setting = int(first.selection[4:]), int(first.population), first.crossover
             _draw(panel, points, str(scheme), linestyle="none")
             span = np.geomspace(points["delta"].min() / 2, points["delta"].max(), 50)
-            panel.plot(1 / span, tournament_time(span, *setting), label="our formula", **THIN)
+            look: dict[str, Any] = THIN | {"color": style.colour(str(scheme))}
+            label = f"our formula, k = {setting[0]}"
+            panel.plot(1 / span, tournament_time(span, *setting), label=label, **look)
             formula = tournament_time(points["delta"], *setting)
             tables.append(points.assign(population=size, scheme=scheme, formula=formula))
         span = np.array([rows["delta"].min() / 2, rows["delta"].max()])
@@ -134,11 +124,11 @@ def fuss_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """Time × Δ for FUSS with mutation alone, beside the paper's range and the exact chain."""
     points = _points(rows)
     table = scaled(points, points["delta"]).assign(scheme=rows["scheme"].iloc[0])
-    table["exact"] = [delta * fuss_time(delta) for delta in table["delta"]]
+    table["exact"] = [d * fuss_time(d, int(rows["initial"].iloc[0])) for d in table["delta"]]
     figure, (panel,) = style.panels(height=3.2)
     panel.axhspan(4, 5, color="#EEEEEE", zorder=0, label="the paper: 4 to 5")
     panel.plot(1 / table["delta"], table["exact"], label="exact chain", **THIN)
     _draw(panel, table, table["scheme"].iloc[0], linestyle="none", marker="x")
-    panel.set(yscale="linear", ylabel="Evaluations × Δ", ylim=(0, None))
+    panel.set(yscale="linear", ylabel="Evaluations × Δ", ylim=(2, 6))
     style.legend(figure)
     return figure, rounded(table)
