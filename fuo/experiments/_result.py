@@ -67,7 +67,7 @@ class Result:
             ax = _plots.panels()[1][0]
             ax.set_title(_plots.plain(self._problem.name))
         steps = [*self._recorded["history"], [self.evaluations, self.objective]]
-        found = {"marker": "o", "markersize": 4, "markevery": [max(len(steps) - 2, 0)]}
+        found: dict[str, Any] = {"marker": "o", "ms": 4, "markevery": [max(len(steps) - 2, 0)]}
         evaluations, objectives = zip(*steps, strict=True)
         ax.step(evaluations, objectives, where="post", **_plots.line(self.scheme) | found)
         ax.set(xlabel="Evaluations", ylabel=f"Best {self._problem._unit} so far")
