@@ -28,7 +28,6 @@ TIMEOUT = 10  # seconds of silence from a server
 
 # name: (optimum, (rows, columns, density))
 SET_COVERS = {
-    "scp41": (429, (200, 1000, 0.02)),
     "scp42": (512, (200, 1000, 0.02)),
     "scpa1": (253, (300, 3000, 0.02)),
     "scpb1": (69, (300, 3000, 0.05)),

@@ -87,7 +87,7 @@ class Notebook:
         return paper if self.scale == "paper" else quick
 
     def benchmark(self, name: str) -> Any:
-        """scp41, scp42, scpa1 or scpb1; or uf150-645, a list of 100 formulas."""
+        """scp42, scpa1 or scpb1; or uf150-645, a list of 100 formulas."""
         source = self._shelf.get(name)
         if self._orders or self.scale == "quick":  # there will be runs to compute: settle it now
             self._shelf.fetch(benchmarks.among(source)[:1])

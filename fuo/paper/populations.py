@@ -1,6 +1,6 @@
 """Experiments on bare fitness values: the engine's schemes, without genomes or mutation."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -77,12 +77,14 @@ def copied(
     return pd.DataFrame({"share": np.concatenate(shares)}, index).reset_index()
 
 
-def deletion_steps(pool: Pool, children: Iterable[float]) -> pd.DataFrame:
-    """Add children to a full pool. For each step, the P + 1 individuals and who was deleted."""
+def deletion_steps(
+    members: Sequence[float], children: Iterable[float], *, bounds: tuple[float, float], seed: int
+) -> pd.DataFrame:
+    """FUDS on a full population. For each child, the P + 1 individuals and who was deleted."""
+    pool = Pool("RAND-F", len(members), bounds=bounds, seed=seed).add(members)
     rows = []
-    child = int(pool.members.max())
     for step, value in enumerate(children, 1):
-        child += 1
+        child = len(members) + step - 1
         present = dict(zip(pool.members, pool.fitness, strict=True)) | {child: value}
         alive = set(pool.add([value]).members)
         rows += [(step, i, f, i == child, i not in alive) for i, f in sorted(present.items())]

@@ -74,11 +74,10 @@ def bounds_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             panel.plot(rows["levels"], rows["value"], color=ink)
             if len(names) > 1:
                 end = rows["levels"].iloc[-1], rows["value"].iloc[-1]
-                offset = {
-                    "xytext": (-2, 6 if name == names[1] else -11),
-                    "textcoords": "offset points",
-                }
-                panel.annotate(name.split()[0], end, ha="right", color=ink, size=9, **offset)
+                word, offset = name.split()[0], (-2, 6 if name == names[1] else -11)
+                panel.annotate(
+                    word, end, offset, textcoords="offset points", ha="right", color=ink, size=9
+                )
         band = rows["levels"], rows["low"], rows["high"]
         panel.fill_between(*band, color="#DDDDDD", alpha=0.6, lw=0, label="the paper's bounds")
         panel.set(title=title, xscale="log", xlabel="Number of levels |F|", ylim=(0, 1.05))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import MarkerStyle
 
 from fuo.experiments._plots import summary
 from fuo.experiments._statistics import rounded, select
@@ -124,7 +125,7 @@ def takeover_plot(shares: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             panel.fill_between(*band, color=look["color"], alpha=0.15, linewidth=0)
         panel.axhline(1 / levels, label="even share", zorder=1, **FORMULA)
         panel.set(xlabel="Generations", title=style.DELETIONS[deletion][0], ylim=(0, 1.03))
-        panel.legend(loc="center right")
+        panel.legend(loc="center right", bbox_to_anchor=(1, 0.36))
     axes[0].set_ylabel("Share of the fittest level")
     return figure, rounded(table)
 
@@ -138,12 +139,13 @@ def deletion_plot(steps: pd.DataFrame, edges: Sequence[float]) -> tuple[Figure, 
     for panel, (step, group) in zip(axes, table.groupby("step"), strict=True):
         lost = group.loc[group["deleted"], "level"].item()
         panel.axvspan(edges[lost - 1], edges[lost], color="#F0F0F0", label="fullest level")
-        for who, look in (
-            (~group["child"], {"c": "#888888", "s": 45, "label": "member"}),
-            (group["child"], {"c": "#0072B2", "s": 70, "label": "child"}),
-            (group["deleted"], {"c": "#000000", "s": 130, "marker": "x", "label": "deleted"}),
+        for who, label, ink, size, marker in (
+            (~group["child"], "member", "#888888", 45, "o"),
+            (group["child"], "child", "#0072B2", 70, "o"),
+            (group["deleted"], "deleted", "#000000", 130, "x"),
         ):
-            panel.scatter(group.loc[who, "fitness"], height[group.index][who], **look)
+            places = group.loc[who, "fitness"], height[group.index][who]
+            panel.scatter(*places, s=size, c=ink, marker=MarkerStyle(marker), label=label)
         panel.set(title=f"Step {step}", xticks=edges, xlim=(edges[0], edges[-1]))
         panel.set(ylim=(0.3, height.max() + 0.7), yticks=range(1, height.max() + 1))
         panel.grid(False, axis="y")
@@ -163,8 +165,8 @@ def transformation_plot(picks: Mapping[str, pd.DataFrame]) -> tuple[Figure, pd.D
     for name, panel in zip(others, axes, strict=True):
         bars = select(table, transformation=name)
         panel.bar(bars["individual"], bars["mean"], color=style.colour("FUSS"), label="transformed")
-        outline = {"fill": False, "edgecolor": style.REFERENCE, "label": "original fitness f"}
-        panel.bar(plain["individual"], plain["mean"], **outline)
+        before = plain["individual"], plain["mean"]
+        panel.bar(*before, fill=False, edgecolor=style.REFERENCE, label="original fitness f")
         panel.set(title=f"Fitness {name}", xticks=plain["individual"])
         panel.grid(False, axis="x")
     _label_edges(axes, 3, "Individual, by rising f", "Selections (%)")
