@@ -73,11 +73,16 @@ def effort_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         bottom[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         bottom[0].yaxis.set_minor_locator(NullLocator())
         bottom[0].yaxis.set_major_formatter("{x:g}")
+    else:
+        bottom[0].set_yticks([])
     style.legend(figure)
     return figure, rounded(table)
 
 
 def _effort_panel(panel: Axes, table: pd.DataFrame) -> None:
+    if table.empty:
+        note = f"under {FEWEST_HITS} hits\nin every setting"
+        panel.text(0.5, 0.5, note, ha="center", va="center", transform=panel.transAxes)
     sized = table["scheme"].str.startswith("TOUR")
     for deletion, points in table[sized].groupby(table["scheme"].str[-1], sort=False):
         sizes = [int(scheme[4:-2]) for scheme in points["scheme"]]
