@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from fuo.paper.claims import Claim, Verdict
 RESAMPLES = 20
 AGREEMENTS = 1  # resamples in which the two verdicts of a flip may agree
 
-Runs = pd.DataFrame | tuple[pd.DataFrame, ...]  # what a claim is called with
+Runs: TypeAlias = pd.DataFrame | tuple[pd.DataFrame, ...]  # what a claim is called with
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
 from IPython.display import Markdown
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from fuo.experiments._plots import summary, tournament_panel
 from fuo.experiments._statistics import rounded, times
 from fuo.paper import style
-from fuo.paper.claims import Claim
+from fuo.paper.claims import Claim, Verdict
 from fuo.paper.claims._core import _plain
 from fuo.paper.claims.margins import FORMULA
 from fuo.paper.sensitivity import Trial
@@ -52,10 +54,9 @@ def falling_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.panels(len(groups), len(groups), height=3.2, sharex=True, sharey=True)
     for panel, (scheme, own) in zip(axes, groups, strict=True):
         ink = style.colour("RAND" if scheme == WALK else str(scheme))
-        band: dict[str, Any] = {"color": style.REFERENCE, "alpha": 0.08, "linewidth": 0}
-        panel.axhspan(1 / FORMULA, FORMULA, label=f"within a factor of {FORMULA:g}", **band)
-        style.reference(panel, 1, "the paper's formula")
-        for (F, points), marker in zip(own.sort_values("q").groupby("F"), "osD^v", strict=False):
+        panel.axhspan(1 / FORMULA, FORMULA, color=style.REFERENCE, alpha=0.08, linewidth=0)
+        panel.axhline(1, color=style.REFERENCE, linewidth=0.9)
+        for (F, points), marker in zip(own.sort_values("q").groupby("F"), cycle("osD^v")):
             panel.plot(points["q"], points["mean"], color=ink, linewidth=1)
             known, capped = points[points["censored"] == 0], points[points["censored"] > 0]
             panel.vlines(known["q"], known["low"], known["high"], color=ink, linewidth=1)
@@ -65,7 +66,9 @@ def falling_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         title = "Random walk" if scheme == WALK else scheme
         panel.set(title=title, xlabel="Chance of falling, q", yscale="log", xlim=(-0.06, 1.06))
         panel.yaxis.set_major_formatter("{x:g}")
-        panel.legend(handles=[each for each in panel.lines if each.get_label().startswith("F =")])
+        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.minorticks_off()
+        panel.legend(handlelength=1)
     axes[0].set_ylabel("Mean time / formula")
     return figure, rounded(table)
 
@@ -90,10 +93,8 @@ def flip_table(judged: Iterable[Trial], note: str = "") -> Markdown:
         [
             _named(trial.ours.claim),
             f"**{_plain(trial.choice)}**<br>{_plain(trial.option)}",
-            *(
-                f"**{side.verdict}**<br><small>{_plain(side.evidence)}</small>"
-                for side in (trial.ours, trial.other)
-            ),
+            _with_evidence(trial.ours),
+            _with_evidence(trial.other),
         ]
         for trial in flips
     ]
@@ -103,6 +104,11 @@ def flip_table(judged: Iterable[Trial], note: str = "") -> Markdown:
 
 def _named(claim: Claim) -> str:
     return f"**{_plain(claim.id)}** {_plain(claim.statement)}"
+
+
+def _with_evidence(verdict: Verdict) -> str:
+    parts = "<br>".join(map(_plain, verdict.evidence.split(" | ")))
+    return f"**{verdict.verdict}**<br><small>{parts}</small>"
 
 
 def _table(header: Sequence[str], body: Iterable[Sequence[str]], note: str) -> Markdown:
