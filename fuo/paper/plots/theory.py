@@ -129,6 +129,6 @@ def fuss_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     panel.axhspan(4, 5, color="#EEEEEE", zorder=0, label="the paper: 4 to 5")
     panel.plot(1 / table["delta"], table["exact"], label="exact chain", **THIN)
     _draw(panel, table, table["scheme"].iloc[0], linestyle="none", marker="x")
-    panel.set(yscale="linear", ylabel="Evaluations × Δ", ylim=(2, 6))
+    panel.set(yscale="linear", ylabel="Evaluations × Δ")
     style.legend(figure)
     return figure, rounded(table)
