@@ -11,7 +11,8 @@ from fuo._errors import InputError
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= 1.7e308:
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if not real or not abs(value) <= 1.7e308:
         raise InputError(f"{name} must be a finite number, not {value!r}")
     if not low <= float(value) <= high:
         span = f"at least {low:.12g}" if high == math.inf else f"from {low:.12g} to {high:.12g}"

@@ -25,6 +25,7 @@ from fuo._files import cache_folder, write_whole
 
 Array = NDArray[Any]
 Record = Any  # a NumPy record: named numbers that Python and compiled code can both change
+Index = Any  # a whole number, best unsigned: Numba then spares the check for a negative index
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

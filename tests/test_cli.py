@@ -43,7 +43,9 @@ def test_csv_on_the_screen_is_the_sweep_and_nothing_else():
 def test_summary_has_a_block_per_source_even_if_names_repeat(folder):
     (folder / "other").mkdir()
     (folder / "other" / "square.tsp").write_text(SQUARE.replace(" 3 ", " 30 "))
-    text = run("square.tsp other/square.tsp tree:levels=3,p=0.5,q=0 --scheme SI-N --stall 1 --runs 2").stdout
+    text = run(
+        "square.tsp other/square.tsp tree:levels=3,p=0.5,q=0 --scheme SI-N --stall 1 --runs 2"
+    ).stdout
     blocks = [block.splitlines() for block in text.split("\n\n")]
     assert [block[2].split()[:3] for block in blocks] == [
         ["SI-N", "2", x] for x in ("14", "68", "3")

@@ -73,10 +73,14 @@ class Run:
     def tell(self, child: Array, objective: float) -> None:
         """Add a child with its objective. If that is refused, the run is as it was."""
         self._room(1)
-        self._genomes[self._population.state.free] = child
+        self._genomes[self._population.state["free"]] = child
         arguments = self._objectives, objective, self._log, self._state, self._rng
-        if _loop.admit(self._population, *arguments):
-            self._best[:] = child
+        before = self.found_at
+        try:
+            _loop.admit(self._population, *arguments)
+        finally:  # Ctrl-C must not part the best solution from its objective
+            if self.found_at != before:
+                self._best[:] = child
         self._take_stock()
 
     @property
@@ -97,12 +101,12 @@ class Run:
     @property
     def evaluations(self) -> int:
         """Evaluations so far, the initial population included."""
-        return int(self._state.evaluations)
+        return int(self._state["evaluations"])
 
     @property
     def found_at(self) -> int:
         """The evaluation that found the best."""
-        return int(self._state.found_at)
+        return int(self._state["found_at"])
 
     @property
     def objective(self) -> float:
@@ -148,11 +152,11 @@ class Run:
     def _take_stock(self) -> None:
         """Empty the log, measure diversity when it is due, and report a refused child."""
         state = self._state
-        improved = state.logged > 0
+        improved = state["logged"] > 0  # by name: as an attribute it costs microseconds
         if improved:
             self._history += self._log[: state.logged].tolist()
             state.logged = 0
-        if state.refused:
+        if state["refused"]:
             state.refused = False
             slot = self._population.state.free
             self.problem._explain_refusal(self._genomes[slot])

@@ -79,7 +79,7 @@ def execute(
             done = [task for task in tasks if task.key in outcomes]
             error.rows = _table(done, outcomes)  # type: ignore[union-attr]
             if isinstance(error, KeyboardInterrupt):
-                error.add_note(_how_to_resume(len(done), len(tasks), store))
+                error.add_note(_how_to_resume(len(done), tasks, store))
             raise
     return _table(tasks, outcomes)
 
@@ -142,8 +142,10 @@ def _reporter(progress: Progress, total: int, stack: ExitStack) -> Callable[[int
     return lambda done, total: bar.update(done - bar.n)
 
 
-def _how_to_resume(done: int, total: int, store: str | Path | None) -> str:
-    stopped = f"Stopped after {done:,} of {total:,} runs."
+def _how_to_resume(done: int, tasks: list[Task], store: str | Path | None) -> str:
+    stopped = f"Stopped after {done:,} of {len(tasks):,} runs."
+    if not all(getattr(task.instance, "_resumable", True) for task in tasks):
+        return f"{stopped} fuo cannot tell whether this function changes, so it will not resume."
     if store is None:
         return f"{stopped} To resume next time, give a store (--store FILE, or store=FILE)."
     return f"{stopped} They are kept in {store}: run the same again to resume."

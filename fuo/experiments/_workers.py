@@ -8,9 +8,10 @@ import pickle
 import threading
 from collections import deque
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 
-from fuo._errors import InputError
+from fuo._errors import FuoError, InputError
 from fuo.experiments._tasks import Outcome, Task, perform
 from fuo.problems._problem import Problem
 
@@ -75,5 +76,10 @@ def on_processes(work: Work, jobs: int, finished: Finished, tick: Callable[[], N
             tick()
     except pickle.PicklingError as error:
         raise InputError("the function cannot be sent to other processes: use jobs=1") from error
+    except BrokenExecutor as error:
+        raise FuoError(
+            "a worker process died, or could not send back the function's error: "
+            "use jobs=1 to see the cause"
+        ) from error
     finally:
         results.close()

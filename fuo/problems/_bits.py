@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fuo._errors import InputError
-from fuo._jit import Array, inline
+from fuo._jit import Array, Index, inline
 from fuo.problems._problem import Problem
 
 ONE = np.uint64(1)
@@ -38,7 +38,7 @@ def _unpack(words: Array) -> Array:
 
 
 @inline
-def flip(genome: Array, bit: int) -> None:
+def flip(genome: Array, bit: Index) -> None:
     """Invert one bit."""
     genome[np.uint32(bit >> 6)] ^= ONE << np.uint64(bit & 63)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo._jit import Array, Record, inline
+from fuo._jit import Array, Index, Record, inline
 from fuo._random import below, uniform
 from fuo.problems._bits import ONE, flip, is_set
 from fuo.problems._permutations import shuffle
@@ -168,7 +168,7 @@ def _count_covering(covers: Covers, chosen: Array) -> None:
 
 
 @inline
-def _cover(covers: Covers, column: int, change: int) -> None:
+def _cover(covers: Covers, column: Index, change: int) -> None:
     for row in covers.rows_of.items[_span(covers.rows_of, column)]:
         covers.covering[row] += change
 

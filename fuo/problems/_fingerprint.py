@@ -43,6 +43,7 @@ class Fingerprint(NamedTuple):
 
     digest: str
     modules: list[ModuleType]
+    complete: bool = True
 
 
 class _Unreadable(Exception):
@@ -55,7 +56,7 @@ def fingerprint(*things: Any) -> Fingerprint:
     try:
         reader.read((sys.version, *things))
     except Exception:  # taking a stranger's object apart can raise anything
-        return Fingerprint(secrets.token_hex(32), [])
+        return Fingerprint(secrets.token_hex(32), [], complete=False)
     names = sorted(reader.modules & sys.modules.keys() - {"__main__"})
     return Fingerprint(reader.hash.hexdigest(), [sys.modules[name] for name in names])
 

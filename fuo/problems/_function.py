@@ -63,6 +63,10 @@ class Function(SpaceProblem):
         """Changes with all that the function reaches; is random if some of that is unreadable."""
         return self._fingerprint.digest
 
+    @property
+    def _resumable(self) -> bool:
+        return self._fingerprint.complete
+
     @cached_property
     def _fingerprint(self) -> Fingerprint:
         return fingerprint(self._function, self._space, self._sign, self._version)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo._jit import Array, Record, inline, layout, record, zeros
+from fuo._jit import Array, Index, Record, inline, layout, record, zeros
 from fuo.schemes._rows import WIDTH, count_less, insert_at, remove_at
 
 _FEWEST = 8  # entries in any node but the root
@@ -83,7 +83,7 @@ def remove_located(tree: Tree) -> None:
 
 
 @inline
-def _mend(tree: Tree, parent: int, place: int) -> None:
+def _mend(tree: Tree, parent: Index, place: Index) -> None:
     left, right = tree.links[parent, place], tree.links[parent, place + 1]
     total = np.int64(tree.sizes[left] + tree.sizes[right])
     merge = total <= WIDTH - _FEWEST
@@ -96,7 +96,7 @@ def _mend(tree: Tree, parent: int, place: int) -> None:
 
 
 @inline
-def _divide(tree: Tree, left: int, right: int, keep: int) -> None:
+def _divide(tree: Tree, left: Index, right: Index, keep: Index) -> None:
     """Move entries between two neighbours until the left one has `keep`."""
     while tree.sizes[left] != keep:
         size = tree.sizes[left]
@@ -109,14 +109,14 @@ def _divide(tree: Tree, left: int, right: int, keep: int) -> None:
 
 
 @inline
-def _put(tree: Tree, node: int, place: int, key: float, link: int) -> None:
+def _put(tree: Tree, node: Index, place: Index, key: float, link: Index) -> None:
     insert_at(tree.keys, node, place, key)
     insert_at(tree.links, node, place, link)
     tree.sizes[node] += 1
 
 
 @inline
-def _take(tree: Tree, node: int, place: int) -> None:
+def _take(tree: Tree, node: Index, place: Index) -> None:
     remove_at(tree.keys, node, place, np.inf)
     remove_at(tree.links, node, place, 0)
     tree.sizes[node] -= 1

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo._jit import Array, Record, inline, layout, zeros
+from fuo._jit import Array, Index, Record, inline, layout, zeros
 from fuo._random import below
 
 _SLOT = layout(group=np.uint32, number=np.uint32, chain=np.uint32)
@@ -29,7 +29,7 @@ def new_groups(groups: int, slots: int) -> Groups:
 
 
 @inline
-def join(groups: Groups, group: int, slot: int) -> None:
+def join(groups: Groups, group: Index, slot: Index) -> None:
     """Put `slot` into `group`."""
     _link(groups, group, groups.sizes[group], slot)
     groups.sizes[group] += 1
@@ -58,7 +58,7 @@ def member(groups: Groups, group: int, number: int) -> Any:
 
 
 @inline
-def any_member(groups: Groups, group: int, rng: Record) -> Any:
+def any_member(groups: Groups, group: Index, rng: Record) -> Any:
     """A uniformly random member."""
     return member(groups, group, below(rng, groups.sizes[group]))
 

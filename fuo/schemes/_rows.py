@@ -3,6 +3,7 @@
 As loops, these were the larger half of a FUSS step: the processor cannot guess where they end.
 """
 
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -19,9 +20,14 @@ def count_less(_: Any, table: Any, row: Any, key: Any) -> Any:
     """`(table[row] < key).sum()`"""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = builder.load(_address(context, builder, signature, arguments), align=1)
-        less = builder.fcmp_ordered("<", values, _everywhere(builder, arguments[2]))
-        return builder.ctpop(builder.bitcast(less, _LANE))
+        part, counts = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.IntType(64), 4)
+        row = builder.bitcast(_address(context, builder, signature, arguments), part.as_pointer())
+        key, total = _everywhere(builder, arguments[2], 4), counts(None)
+        for i in range(WIDTH // 4):  # without AVX-512, one mask of all lanes is slow to gather
+            values = builder.load(builder.gep(row, [_LANE(i)], source_etype=part), align=1)
+            total = builder.sub(total, builder.sext(builder.fcmp_ordered("<", values, key), counts))
+        lanes = (builder.extract_element(total, _LANE(i)) for i in range(4))
+        return builder.trunc(reduce(builder.add, lanes), _LANE)
 
     return types.uint32(table, types.uint32, types.float64), generate
 
@@ -36,7 +42,7 @@ def insert_at(_: Any, table: Any, row: Any, place: Any, value: Any) -> Any:
         place, value = (_everywhere(builder, argument) for argument in arguments[2:])
         moved = builder.shuffle_vector(old, old, _LANES([0, *range(WIDTH - 1)]))
         new = builder.select(_lanes(builder, "==", place), value, moved)
-        builder.store(builder.select(_lanes(builder, "<", place), old, new), address, align=1)
+        _store(builder, builder.select(_lanes(builder, "<", place), old, new), address)
 
     return types.void(table, types.uint32, types.uint32, table.dtype), generate
 
@@ -50,9 +56,15 @@ def remove_at(_: Any, table: Any, row: Any, place: Any, filler: Any) -> Any:
         old = builder.load(address, align=1)
         place, filler = (_everywhere(builder, argument) for argument in arguments[2:])
         moved = builder.shuffle_vector(old, filler, _LANES([*range(1, WIDTH + 1)]))
-        builder.store(builder.select(_lanes(builder, "<", place), old, moved), address, align=1)
+        _store(builder, builder.select(_lanes(builder, "<", place), old, moved), address)
 
     return types.void(table, types.uint32, types.uint32, table.dtype), generate
+
+
+def _store(builder: Any, row: Any, address: Any) -> None:
+    """The fence costs nothing, and stops LLVM from masking the store, which is slow on AMD."""
+    builder.fence("seq_cst", "singlethread")
+    builder.store(row, address, align=1)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -63,9 +75,9 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.gep(builder.bitcast(data, row.as_pointer()), [index], source_etype=row)
 
 
-def _everywhere(builder: Any, value: Any) -> Any:
-    vector = builder.insert_element(ir.VectorType(value.type, WIDTH)(None), value, _LANE(0))
-    return builder.shuffle_vector(vector, vector, _LANES(None))
+def _everywhere(builder: Any, value: Any, width: int = WIDTH) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, width)(None), value, _LANE(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_LANE, width)(None))
 
 
 def _lanes(builder: Any, comparison: str, place: Any) -> Any:
