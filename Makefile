@@ -30,7 +30,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/bench.py $(ARGS)
 
 $(READY): pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable ".[dev]"
 	@touch $@
 
 $(BIN)/pip:

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from fuo._jit import Record, inline, kernel, layout, record
+from fuo._jit import Index, Record, inline, kernel, layout, record
 
 _STATE = layout(a=np.uint64, b=np.uint64, c=np.uint64, counter=np.uint64)
 
@@ -43,7 +43,7 @@ def uniform(rng: Record) -> float:
 
 
 @inline
-def below(rng: Record, n: int) -> Any:
+def below(rng: Record, n: Index) -> Any:
     """One of 0 to n - 1, for n < 2^32. The bias is under n / 2^64."""
     return np.uint32(_high_product(word(rng), np.uint64(n)))
 

@@ -44,7 +44,7 @@ def test_summary_has_a_block_per_source_even_if_names_repeat(folder):
     (folder / "other").mkdir()
     (folder / "other" / "square.tsp").write_text(SQUARE.replace(" 3 ", " 30 "))
     text = run(
-        "square.tsp other/square.tsp tree:levels=3,p=0.5,q=0 --scheme SI-N --stall 1 --runs 2"
+        "square.tsp other/square.tsp tree:levels=3,p=0.5,q=0 --scheme SI-N --stall 5 --runs 2"
     ).stdout
     blocks = [block.splitlines() for block in text.split("\n\n")]
     assert [block[2].split()[:3] for block in blocks] == [

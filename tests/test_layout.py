@@ -23,7 +23,9 @@ def parts_imported_by(path):
         yield from (f"{name}.".split(".")[1] for name in names if name.split(".")[0] == "fuo")
 
 
-@pytest.mark.parametrize("part", [*DEPTH, "_checks", "_errors", "_files", "_jit", "_random"])
+@pytest.mark.parametrize(
+    "part", [*sorted(DEPTH), "_checks", "_errors", "_files", "_jit", "_random"]
+)
 def test_imports_point_down(part):
     paths = [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
     assert paths

@@ -118,7 +118,8 @@ def test_ci_with_the_benchmark_files_may_skip_nothing(tmp_path, ci, closing):
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "--continue-on-collection-errors", "tests", "beside"],
         cwd=tmp_path,
-        env=os.environ | {"CI": ci, "FUO_DATA": str(tmp_path)},
+        env=os.environ
+        | {"CI": ci, "FUO_DATA": str(tmp_path), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
         text=True,
     )

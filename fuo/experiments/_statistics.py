@@ -131,34 +131,26 @@ def as_sample(values: Sample | ArrayLike, censored: ArrayLike = False) -> Sample
 
 def select(rows: pd.DataFrame, **where: Any) -> pd.DataFrame:
     """The rows with these values in these columns. None selects the empty cells."""
-    keep = np.ones(len(rows), dtype=bool)
-    for column, wanted in where.items():
-        keep &= (rows[column].isna() if wanted is None else rows[column] == wanted).to_numpy(
-            dtype=bool, na_value=False
-        )
-    if not keep.any():
-        setting = ", ".join(f"{column} {wanted}" for column, wanted in where.items())
-        raise NoRuns(f"no runs with {setting}" if where else "no runs")
-    return rows[keep]
+    return rows.iloc[_matching(rows, where)]
 
 
 def sample(
     rows: pd.DataFrame, scheme: str | None = None, value: str = "objective", **where: Any
 ) -> Sample:
     """A column of one setting's runs. A column named `optimum`, if any, reveals ceilings."""
-    chosen = _one_setting(rows, scheme, where)
-    result = replace(as_sample(chosen[value]), names=_names(chosen))
-    if value == "objective" and "optimum" in chosen:
-        optimal = np.isclose(result.values, chosen["optimum"].to_numpy(float), rtol=1e-9, atol=0)
-        return replace(result, optimal=optimal)
+    places, names = _one_setting(rows, scheme, where)
+    result = replace(as_sample(_column(rows, value)[places]), names=names)
+    if value == "objective" and "optimum" in rows:
+        optima = _column(rows, "optimum")[places].astype(float)
+        return replace(result, optimal=np.isclose(result.values, optima, rtol=1e-9, atol=0))
     return result
 
 
 def times(rows: pd.DataFrame, scheme: str | None = None, **where: Any) -> Sample:
     """Evaluations to the target in one setting; a run that stopped short of it is censored."""
-    chosen = _one_setting(rows, scheme, where)
-    result = as_sample(chosen["evaluations"], censored=chosen["stop"] != "target")
-    return replace(result, names=_names(chosen))
+    places, names = _one_setting(rows, scheme, where)
+    censored = _column(rows, "stop")[places] != "target"
+    return replace(as_sample(_column(rows, "evaluations")[places], censored), names=names)
 
 
 def tournaments(
@@ -179,18 +171,35 @@ def excess(a: Sample, b: Sample) -> Sample:
     )
 
 
-def _one_setting(rows: pd.DataFrame, scheme: str | None, where: dict[str, Any]) -> pd.DataFrame:
-    chosen = select(rows, **({"scheme": scheme} if scheme else {}), **where)
-    if chosen.duplicated(["instance", "run"]).any():
+def _column(rows: pd.DataFrame, name: str) -> NDArray[Any]:
+    """Claims take thousands of samples, and slicing whole tables would be most of their time."""
+    return np.asarray(rows[name].array)
+
+
+def _matching(rows: pd.DataFrame, where: Mapping[str, Any]) -> NDArray[np.intp]:
+    keep = np.ones(len(rows), dtype=bool)
+    for name, wanted in where.items():
+        keep &= rows[name].isna().to_numpy() if wanted is None else _column(rows, name) == wanted
+    if not keep.any():
+        setting = ", ".join(f"{name} {wanted}" for name, wanted in where.items())
+        raise NoRuns(f"no runs with {setting}" if where else "no runs")
+    return np.flatnonzero(keep)
+
+
+def _one_setting(
+    rows: pd.DataFrame, scheme: str | None, where: dict[str, Any]
+) -> tuple[NDArray[np.intp], tuple[Any, ...]]:
+    """The places of a setting's rows, and their (run, instance) names, in the order of those."""
+    places = _matching(rows, ({"scheme": scheme} if scheme else {}) | where)
+    runs, instances = (_column(rows, name)[places].tolist() for name in ("run", "instance"))
+    by_name = dict(zip(zip(runs, instances, strict=True), places, strict=True))
+    if len(by_name) < len(places):
         raise InputError(
             f"the rows of {scheme or where or 'this table'} mix several settings: "
             "name one value for each setting that varies"
         )
-    return chosen.sort_values(["run", "instance"])
-
-
-def _names(rows: pd.DataFrame) -> tuple[Any, ...]:
-    return tuple(zip(rows["run"], rows["instance"], strict=True))
+    names = tuple(sorted(by_name))
+    return np.array([by_name[name] for name in names]), names
 
 
 def _paired(a: Sample, b: Sample) -> bool:

@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from fuo._files import write_whole
@@ -35,14 +36,23 @@ def stamp(figure: Figure, note: str) -> None:
     figure.text(0.5, y, text, ha="center", va=align, color="#b3261e", weight="bold")
 
 
-def render(figure: Figure, kind: str, title: str, origin: str) -> bytes:
+def settle(figure: Figure) -> Bbox:
+    """Lay the figure out for good, which costs more than drawing it; return the area in use."""
+    figure.set_dpi(DPI)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    return figure.get_tightbbox().padded(0.1)
+
+
+def render(figure: Figure, area: Bbox, kind: str, title: str, origin: str) -> bytes:
     """The figure as a file without a date in it, so the same figure gives the same bytes."""
     metadata = {
         "png": {"Title": title, "Source": origin, "Software": "fuo"},
         "pdf": {"Title": title, "Subject": origin, "Creator": "fuo", "CreationDate": None},
     }[kind]
     file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=DPI, bbox_inches="tight", metadata=metadata)
+    figure.savefig(file, format=kind, dpi=DPI, bbox_inches=area, metadata=metadata)
     return file.getvalue()
 
 

@@ -134,9 +134,10 @@ class Notebook:
         if self.note:
             figures.stamp(figure, self.note)
             alt, origin = f"{alt} ({self.note})", f"{origin}; {self.note}"
-        png = figures.render(figure, "png", name, origin)
+        area = figures.settle(figure)
+        png = figures.render(figure, area, "png", name, origin)
         if self._orders:
-            pdf = figures.render(figure, "pdf", name, origin)
+            pdf = figures.render(figure, area, "pdf", name, origin)
             marked = table.assign(note=self.note) if self.note else table
             figures.save(Path(self._orders.draft, "figures"), name, png, pdf, marked)
             self._manifest.figures[name] = alt

@@ -99,7 +99,7 @@ def _mend(tree: Tree, parent: Index, place: Index) -> None:
 def _divide(tree: Tree, left: Index, right: Index, keep: Index) -> None:
     """Move entries between two neighbours until the left one has `keep`."""
     while tree.sizes[left] != keep:
-        size = tree.sizes[left]
+        size: Index = tree.sizes[left]
         if size > keep:
             source, taken, target, place = left, np.uint32(size - 1), right, np.uint32(0)
         else:
@@ -123,7 +123,7 @@ def _take(tree: Tree, node: Index, place: Index) -> None:
 
 
 @inline
-def _largest(tree: Tree, node: int) -> float:
+def _largest(tree: Tree, node: Index) -> float:
     return tree.keys[node, np.uint32(tree.sizes[node] - 1)]
 
 
@@ -139,5 +139,5 @@ def _new_node(tree: Tree) -> Any:
 
 
 @inline
-def _free_node(tree: Tree, node: int) -> None:
+def _free_node(tree: Tree, node: Index) -> None:
     tree.links[node, 0], tree.state.spare = tree.state.spare, node

@@ -72,7 +72,7 @@ def _hash(groups: Groups, group: int, number: int) -> Any:
 
 
 @inline
-def _link(groups: Groups, group: int, number: int, slot: int) -> None:
+def _link(groups: Groups, group: Index, number: Index, slot: int) -> None:
     place, entry = _hash(groups, group, number), groups.slots[slot]
     entry.group, entry.number, entry.chain = group, number, groups.table[place]
     groups.table[place] = slot
