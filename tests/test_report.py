@@ -70,7 +70,7 @@ def test_maths_needs_no_script_and_links_lead_to_pages(out):
 
 
 def test_tally(out):
-    assert report.tally(record.read_table(out / record.CLAIMS)) == (
+    assert record.tally(record.read_table(out / record.CLAIMS)) == (
         "3 claims (quick scale, stand-in benchmarks): "
         "1 reproduced, 1 partly, 0 not reproduced, 1 inconclusive."
     )

@@ -8,12 +8,14 @@ import csv
 import hashlib
 import io
 import json
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from fuo._errors import FuoError
 from fuo._files import write_whole
+from fuo.paper.claims import VERDICTS
 
 Row = dict[str, str]
 
@@ -106,6 +108,22 @@ def gather_claims(manifests: Iterable[Manifest]) -> list[Row]:
                 caveat = f" ({each.note})" if each.note not in ("", row["note"]) else ""
                 row["depends_on"] = choice + caveat
     return rows
+
+
+def tally(rows: Sequence[Row]) -> str:
+    """The verdicts, counted, in one line."""
+    if not rows:
+        return "These notebooks judge no claims."
+    counts = Counter(row["verdict"] for row in rows)
+    note = f" ({notes(rows)})" if notes(rows) else ""
+    counted = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
+    return f"{len(rows)} claim{'s' * (len(rows) > 1)}{note}: {counted}."
+
+
+def notes(rows: Sequence[Row]) -> str:
+    """The marks that any of these rows has."""
+    possible = (QUICK, STAND_INS)
+    return ", ".join(note for note in possible if any(note in row["note"] for row in rows))
 
 
 def claims_text(rows: Sequence[Row]) -> str:

@@ -3,7 +3,6 @@
 import os
 import platform
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
@@ -23,7 +22,7 @@ from fuo._files import write_whole
 from fuo.paper import comparison, execution, record
 from fuo.paper.claims import VERDICTS
 from fuo.paper.progress import duration
-from fuo.paper.record import Manifest, Row
+from fuo.paper.record import Manifest
 
 REPORT = "report.html"
 LIBRARIES = ("fuo", "numba", "numpy", "scipy", "pandas", "matplotlib", "papermill")
@@ -35,21 +34,6 @@ _templates = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-
-
-def tally(rows: Sequence[Row]) -> str:
-    """The verdicts, counted, in one line."""
-    if not rows:
-        return "These notebooks judge no claims."
-    counts = Counter(row["verdict"] for row in rows)
-    note = f" ({_notes(rows)})" if _notes(rows) else ""
-    counted = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
-    return f"{len(rows)} claim{'s' * (len(rows) > 1)}{note}: {counted}."
-
-
-def _notes(rows: Sequence[Row]) -> str:
-    possible = (record.QUICK, record.STAND_INS)
-    return ", ".join(note for note in possible if any(note in row["note"] for row in rows))
 
 
 def provenance(
@@ -81,7 +65,7 @@ def write_report(
         manifests=manifests,
         rows=rows,
         counts={verdict: sum(row["verdict"] == verdict for row in rows) for verdict in VERDICTS},
-        note=_notes([{"note": each.note} for each in manifests.values()]),
+        note=record.notes([{"note": each.note} for each in manifests.values()]),
         figures={name: alt for each in manifests.values() for name, alt in each.figures.items()},
         comparisons=comparisons,
         summary=comparison.summary(comparisons.values()),

@@ -73,7 +73,7 @@ def reproduce(
         raise FuoError(f"Cannot write the reproduction in {out}: {error}") from error
 
     print(f"Finished in {duration(progress.elapsed)}.")
-    print(report.tally(rows))
+    print(record.tally(rows))
     print(*comparison.summary(comparisons.values()), sep="\n  ")
     if any(manifest.stand_ins for manifest in record.read_manifests(out).values()):
         print("Benchmark files could not be had. Download them, or name their folder with --data.")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import html
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from fuo.experiments._statistics import NoRuns
+from fuo.paper import markdown
 
 REPRODUCED = "reproduced"
 PARTLY = "partly"
@@ -79,22 +78,14 @@ def claim(
 
 def as_markdown(rows: Iterable[Mapping[str, str]], note: str = "") -> str:
     """Rows of verdicts as a table for a notebook, under a note such as "quick scale"."""
-    lines = [f"**{_plain(note)}**", ""] if note else []
-    lines += ["| Claim | Verdict | Evidence, with 95 % intervals |", "|:--|:--|:--|"]
+    body = []
     for row in rows:
-        cell = {name: _plain(text) for name, text in row.items()}
+        cell = {name: markdown.escape(text) for name, text in row.items()}
         statement = f"**{cell['id']}** ({cell['section']}) {cell['claim']}"
         if cell.get("rule"):
             statement += f"<br><small>Rule: {cell['rule']}</small>"
         verdict = f"**{cell['verdict']}**"
         if cell.get("depends_on"):
             verdict += f"<br><small>depends on {cell['depends_on']}</small>"
-        evidence = cell["evidence"].replace(r" \| ", "<br>")
-        lines.append(f"| {statement} | {verdict} | {evidence} |")
-    return "\n".join(lines)
-
-
-def _plain(text: str) -> str:
-    """Text that Markdown, HTML and MathJax leave alone."""
-    escaped = html.escape(" ".join(str(text).split()), quote=False)
-    return re.sub(r"([\\`*_|~$]|(?<=\])\()", r"\\\1", escaped)
+        body.append([statement, verdict, cell["evidence"].replace(r" \| ", "<br>")])
+    return markdown.table(["Claim", "Verdict", "Evidence, with 95 % intervals"], body, note)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
@@ -13,9 +13,8 @@ from matplotlib.ticker import LogLocator
 
 from fuo.experiments._plots import summary, tournament_panel
 from fuo.experiments._statistics import rounded, times
-from fuo.paper import style
+from fuo.paper import markdown, style
 from fuo.paper.claims import Claim, Verdict
-from fuo.paper.claims._core import _plain
 from fuo.paper.claims.margins import FORMULA
 from fuo.paper.sensitivity import Trial
 from fuo.paper.tree import WALK
@@ -83,7 +82,7 @@ def verdict_table(judged: Iterable[Trial], note: str = "") -> Markdown:
         lines.setdefault(trial.ours.claim, {"Ours": trial.ours.verdict})[trial.option] = verdict
     options = list(dict.fromkeys(option for cells in lines.values() for option in cells))
     body = [[_named(claim), *(lines[claim].get(o, "") for o in options)] for claim in lines]
-    return _table(["Claim", *options], body, note)
+    return Markdown(markdown.table(["Claim", *options], body, note))
 
 
 def flip_table(judged: Iterable[Trial], note: str = "") -> Markdown:
@@ -92,26 +91,20 @@ def flip_table(judged: Iterable[Trial], note: str = "") -> Markdown:
     body = [
         [
             _named(trial.ours.claim),
-            f"**{_plain(trial.choice)}**<br>{_plain(trial.option)}",
+            f"**{markdown.escape(trial.choice)}**<br>{markdown.escape(trial.option)}",
             _with_evidence(trial.ours),
             _with_evidence(trial.other),
         ]
         for trial in flips
     ]
     header = ["Claim", "Depends on", "Under our option", "Under that one"]
-    return _table(header, body or [["No verdict flips.", "", "", ""]], note)
+    return Markdown(markdown.table(header, body or [["No verdict flips.", "", "", ""]], note))
 
 
 def _named(claim: Claim) -> str:
-    return f"**{_plain(claim.id)}** {_plain(claim.statement)}"
+    return f"**{markdown.escape(claim.id)}** {markdown.escape(claim.statement)}"
 
 
 def _with_evidence(verdict: Verdict) -> str:
-    parts = "<br>".join(map(_plain, verdict.evidence.split(" | ")))
+    parts = "<br>".join(map(markdown.escape, verdict.evidence.split(" | ")))
     return f"**{verdict.verdict}**<br><small>{parts}</small>"
-
-
-def _table(header: Sequence[str], body: Iterable[Sequence[str]], note: str) -> Markdown:
-    rows = [[_plain(name) for name in header], [":--"] * len(header), *body]
-    lines = [f"**{_plain(note)}**", ""] if note else []
-    return Markdown("\n".join(lines + [f"| {' | '.join(cells)} |" for cells in rows]))
