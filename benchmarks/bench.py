@@ -39,7 +39,7 @@ def problems() -> dict[str, tuple[Any, dict[str, Any]]]:
         print("The benchmark files could not be had: uf150 and scp42 are stand-ins.\n")
     usual = {"crossover": 0.5, "mutation": 0.5, "bounds": "problem"}
     return {
-        "Deceptive": (Deceptive(0.0001), usual | {"crossover": 0.25}),
+        "Deceptive": (Deceptive(0.00001), usual | {"crossover": 0.25}),
         TSP: (RandomTSP(20).instance(1, 0), usual),
         "uf150": (formula.resolve(), usual | {"bounds": (500, 645)}),
         "scp42": (cover.resolve(), {"crossover": 0.8, "mutation": 0.2, "bounds": (0, 1 / 500)}),
