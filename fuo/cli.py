@@ -1,5 +1,7 @@
 """The `fuo` command. Its flags are public; its functions are not."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -35,6 +37,7 @@ _Scheduler = Annotated[
 def main() -> None:
     """Run the command line."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    atexit.register(gc.freeze)  # a last search of Numba's many objects for garbage takes 0.2 s
     _app(prog_name="fuo")
 
 

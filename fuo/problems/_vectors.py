@@ -1,7 +1,7 @@
 """Sets of up to 1024 clauses or rows, held in vector registers by compiled code.
 
 Numba has no vector type, so this file gives it one. Its width is that of the table that a set
-is loaded from: a table is a column of records, each of 4, 8, 12 or 16 words.
+is loaded from: a table is a column of records, each of 4, 8 or 16 words.
 """
 
 from typing import Any
@@ -19,8 +19,8 @@ _WORD = ir.IntType(64)
 
 
 def words_for(members: int) -> int:
-    """The words of a set with room for so many members."""
-    return 4 * max(1, -(-members // 256))
+    """The words of a set with room for so many members. LLVM handles powers of two best."""
+    return 4 << (max(members - 1, 0) // 256).bit_length()
 
 
 def as_table(words: Array) -> Array:
