@@ -8,7 +8,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fuo.experiments._statistics import Estimate, Sample, sample, select
+from fuo.experiments._statistics import (
+    Estimate,
+    Sample,
+    difference,
+    excess,
+    highest,
+    lowest,
+    sample,
+    select,
+    tournaments,
+)
 
 Gain = Callable[[Sample, Sample], Estimate]  # `saving` where less is better, else `difference`
 
@@ -32,6 +42,21 @@ def deletion_gains(
         for selection in group["selection"].unique()
         if not selections or selection in selections
     }
+
+
+def tuned(rows: pd.DataFrame, deletion: str) -> Sample:
+    """The runs of the best tournament size, where less is better."""
+    return lowest(tournaments(rows, deletion))
+
+
+def worst(rows: pd.DataFrame, deletion: str) -> Sample:
+    """The runs of the worst tournament size, where less is better."""
+    return highest(tournaments(rows, deletion))
+
+
+def gap_narrowing(rows: pd.DataFrame) -> Estimate:
+    """How much closer the worst size is to the best under FUDS than under random deletion."""
+    return difference(*(excess(worst(rows, deletion), tuned(rows, deletion)) for deletion in "RF"))
 
 
 def average(samples: Iterable[Sample]) -> Sample:

@@ -10,19 +10,23 @@ import pandas as pd
 
 from fuo.experiments._statistics import (
     Estimate,
-    Sample,
     best_size_shift,
     difference,
     excess,
-    highest,
-    lowest,
     sample,
     saving,
     select,
     tournaments,
 )
 from fuo.paper.claims import Finding, all_of, better, claim, equal, no_worse, within
-from fuo.paper.claims._contrasts import average, deletion_gains, populations
+from fuo.paper.claims._contrasts import (
+    average,
+    deletion_gains,
+    gap_narrowing,
+    populations,
+    tuned,
+    worst,
+)
 from fuo.paper.claims.margins import COST
 
 FIG9 = "fig09_set_covering"
@@ -30,18 +34,10 @@ MARGIN = f"{COST:g} %"
 SMALL, LARGE = (250, 500), (1000, 5000)
 
 
-def _tuned(rows: pd.DataFrame, deletion: str) -> Sample:
-    return lowest(tournaments(rows, deletion))
-
-
-def _worst(rows: pd.DataFrame, deletion: str) -> Sample:
-    return highest(tournaments(rows, deletion))
-
-
 def _lead_over(fuss: str, rows: pd.DataFrame) -> dict[str, Estimate]:
     """What tuned TOURx-R saves over a FUSS scheme at the small populations."""
     groups = populations(rows, SMALL).items()
-    return {name: saving(_tuned(group, "R"), sample(group, fuss)) for name, group in groups}
+    return {name: saving(tuned(group, "R"), sample(group, fuss)) for name, group in groups}
 
 
 def _effects(rows: pd.DataFrame) -> dict[str, Estimate]:
@@ -50,7 +46,7 @@ def _effects(rows: pd.DataFrame) -> dict[str, Estimate]:
     return {
         "TOURx-F over TOURx-R": saving(fuds, random),
         "FUSS-F over FUSS-R": saving(sample(rows, "FUSS-F"), sample(rows, "FUSS-R")),
-        "tuned TOURx-R over FUSS-R": saving(_tuned(rows, "R"), sample(rows, "FUSS-R")),
+        "tuned TOURx-R over FUSS-R": saving(tuned(rows, "R"), sample(rows, "FUSS-R")),
     }
 
 
@@ -77,7 +73,7 @@ def c1(rows: pd.DataFrame) -> Finding:
 )
 def c2(rows: pd.DataFrame) -> Finding:
     large = populations(rows, LARGE).items()
-    level = {name: saving(sample(g, "FUSS-R"), _tuned(g, "R")) for name, g in large}
+    level = {name: saving(sample(g, "FUSS-R"), tuned(g, "R")) for name, g in large}
     return all_of(
         {"Trails": better(_lead_over("FUSS-R", rows), COST), "Matches": no_worse(level, COST)}
     )
@@ -111,7 +107,7 @@ def c3(rows: pd.DataFrame) -> Finding:
 )
 def c4(rows: pd.DataFrame) -> Finding:
     groups = populations(rows, LARGE).items()
-    return equal({name: saving(_worst(g, "F"), _tuned(g, "R")) for name, g in groups}, COST)
+    return equal({name: saving(worst(g, "F"), tuned(g, "R")) for name, g in groups}, COST)
 
 
 @claim(
@@ -146,8 +142,8 @@ def c5(rows: pd.DataFrame, others: pd.DataFrame) -> Finding:
 def c6(rows: pd.DataFrame) -> Finding:
     tuning, narrowing = {}, {}
     for name, group in populations(rows).items():
-        tuning[name] = saving(_tuned(group, "R"), _worst(group, "R"))
-        narrowing[name] = difference(*(excess(_worst(group, d), _tuned(group, d)) for d in "RF"))
+        tuning[name] = saving(tuned(group, "R"), worst(group, "R"))
+        narrowing[name] = gap_narrowing(group)
     return all_of({"Tuning saves": better(tuning, COST), "Gap narrows by": better(narrowing)})
 
 

@@ -17,7 +17,6 @@ from fuo.experiments._statistics import (
     best_size_shift,
     difference,
     excess,
-    highest,
     lowest,
     sample,
     saving,
@@ -25,7 +24,7 @@ from fuo.experiments._statistics import (
     tournaments,
 )
 from fuo.paper.claims import Finding, all_of, better, claim, equal, no_worse, within
-from fuo.paper.claims._contrasts import deletion_gains, populations
+from fuo.paper.claims._contrasts import deletion_gains, gap_narrowing, populations, tuned, worst
 from fuo.paper.claims.margins import LENGTH
 
 FIG7 = "fig07_tsp_convergence"
@@ -44,14 +43,6 @@ def _after(rows: pd.DataFrame, generations: float) -> pd.DataFrame:
     """The rows as they would be, had each run stopped after so many generations."""
     runs = zip(rows["history"], rows["population"], strict=True)
     return rows.assign(objective=[best_so_far(h, [generations * size])[0] for h, size in runs])
-
-
-def _tuned(rows: pd.DataFrame, deletion: str) -> Sample:
-    return lowest(tournaments(rows, deletion))
-
-
-def _worst(rows: pd.DataFrame, deletion: str) -> Sample:
-    return highest(tournaments(rows, deletion))
 
 
 def _lead_of_fuss_f(rows: pd.DataFrame) -> Estimate:
@@ -113,7 +104,7 @@ def p3(rows: pd.DataFrame) -> Finding:
 )
 def p4(rows: pd.DataFrame) -> Finding:
     gains = {
-        f"{fuss}, {name}": saving(sample(group, fuss), _tuned(group, "R"))
+        f"{fuss}, {name}": saving(sample(group, fuss), tuned(group, "R"))
         for name, group in populations(rows).items()
         for fuss in ("FUSS-R", "FUSS-F")
     }
@@ -130,7 +121,7 @@ def p4(rows: pd.DataFrame) -> Finding:
 )
 def p5(rows: pd.DataFrame) -> Finding:
     groups = populations(rows).items()
-    return equal({name: saving(_worst(g, "F"), _tuned(g, "R")) for name, g in groups}, LENGTH)
+    return equal({name: saving(worst(g, "F"), tuned(g, "R")) for name, g in groups}, LENGTH)
 
 
 @claim(
@@ -214,7 +205,7 @@ def p10(rows: pd.DataFrame) -> Finding:
         {
             "No harm": no_worse(deletion_gains(rows, saving, ("TOUR6", "FUSS")), LENGTH),
             "Help": better(deletion_gains(rows, saving, ("TOUR3", "TOUR12")), LENGTH),
-            "FUSS-F best": better(saving(sample(rows, "FUSS-F"), _tuned(rows, "F")), LENGTH),
+            "FUSS-F best": better(saving(sample(rows, "FUSS-F"), tuned(rows, "F")), LENGTH),
         }
     )
 
@@ -228,7 +219,7 @@ def p10(rows: pd.DataFrame) -> Finding:
 )
 def p11(rows: pd.DataFrame) -> Finding:
     groups = populations(rows, LARGE).items()
-    return better({name: saving(sample(g, "FUSS-R"), _tuned(g, "R")) for name, g in groups}, LENGTH)
+    return better({name: saving(sample(g, "FUSS-R"), tuned(g, "R")) for name, g in groups}, LENGTH)
 
 
 @claim(
@@ -242,8 +233,8 @@ def p11(rows: pd.DataFrame) -> Finding:
 def p12(rows: pd.DataFrame) -> Finding:
     narrowing, losses = {}, {}
     for name, group in populations(rows).items():
-        narrowing[name] = difference(*(excess(_worst(group, d), _tuned(group, d)) for d in "RF"))
-        losses[name] = saving(_worst(group, "F"), _tuned(group, "F"))
+        narrowing[name] = gap_narrowing(group)
+        losses[name] = saving(worst(group, "F"), tuned(group, "F"))
     return all_of({"Gap narrows by": better(narrowing), "Worst size": no_worse(losses, LENGTH)})
 
 
@@ -256,7 +247,7 @@ def p12(rows: pd.DataFrame) -> Finding:
 )
 def p13(rows: pd.DataFrame) -> Finding:
     ends = [select(rows, population=size) for size in (250, 5000)]
-    tuned = difference(*(excess(_tuned(g, "R"), _tuned(g, "F")) for g in ends))
+    tuned = difference(*(excess(tuned(g, "R"), tuned(g, "F")) for g in ends))
     fuss = difference(*(excess(sample(g, "FUSS-R"), sample(g, "FUSS-F")) for g in ends))
     return better({"tuned TOURx": tuned, "FUSS": fuss})
 
