@@ -247,9 +247,9 @@ def p12(rows: pd.DataFrame) -> Finding:
 )
 def p13(rows: pd.DataFrame) -> Finding:
     ends = [select(rows, population=size) for size in (250, 5000)]
-    tuned = difference(*(excess(tuned(g, "R"), tuned(g, "F")) for g in ends))
+    best = difference(*(excess(tuned(g, "R"), tuned(g, "F")) for g in ends))
     fuss = difference(*(excess(sample(g, "FUSS-R"), sample(g, "FUSS-F")) for g in ends))
-    return better({"tuned TOURx": tuned, "FUSS": fuss})
+    return better({"tuned TOURx": best, "FUSS": fuss})
 
 
 @claim(
