@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from scipy import ndimage
 
 from fuo._jit import Array
@@ -18,6 +19,11 @@ from fuo.paper.landscapes import Landscape, species_of
 from fuo.paper.tree import PATIENCE, WALK
 
 PATH = "#CC3311"  # the promising species
+MARKED: dict[str, Any] = {
+    "color": PATH,
+    "weight": "bold",
+    "path_effects": [withStroke(linewidth=2.5, foreground="white")],
+}
 SYMBOLS = {
     "F": ("levels", "Steps to the top, F"),
     "s": ("species", "Species per level, s"),
@@ -70,7 +76,7 @@ def map_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
     table["name"] = [chr(ord("A") + each) for each in species.index]
     for row, place in zip(table.itertuples(), places, strict=True):
         text: dict[str, Any] = {"ha": "center", "va": "center_baseline", "fontsize": 8}
-        top.text(row.x, row.y, row.name, **text)
+        top.text(row.x, row.y, row.name, **text, **(MARKED if row.promising else {}))
         side.text(place, row.fitness, row.name, zorder=4, **text)
     top.set(aspect="equal", xlabel="x", ylabel="y", title="The landscape: darker is fitter")
     top.grid(False)
