@@ -85,7 +85,9 @@ def test_a_notebook_is_interrupted_and_no_thread_goes_on(tmp_path):
         )
         wait_for(lambda: stored(tmp_path / "s") == 1)
         manager.interrupt_kernel()
-        reply = kernel.get_shell_msg(timeout=60)["content"]
+        while (message := kernel.get_shell_msg(timeout=60))["msg_type"] != "execute_reply":
+            pass  # a kernel that was slow to start answers its greeting more than once
+        reply = message["content"]
         assert reply["ename"] == "KeyboardInterrupt" and "to resume" in reply["traceback"][-1]
         kernel.execute("assert threading.active_count() <= threads + 1")  # tqdm keeps a monitor
         assert kernel.get_shell_msg(timeout=60)["content"]["status"] == "ok"
