@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -75,7 +76,9 @@ def line(scheme: str, markers: bool = False) -> dict[str, Any]:
     ink, marker = _look(selection)
     look = {"color": ink, "linestyle": DELETIONS[deletion or "F"][1], "label": scheme}
     if markers:
-        face = "white" if deletion == "R" else ink
+        pale = tuple(0.6 + 0.4 * part for part in to_rgb(ink))
+        face = {"R": "white", "C": pale, "S": pale}.get(deletion, ink)
+        marker = "s" if selection == "TOURx" and face == pale else marker
         look |= {"marker": marker, "markersize": 5, "markerfacecolor": face}
     return look
 

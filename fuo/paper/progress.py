@@ -10,7 +10,7 @@ from tqdm import tqdm
 from fuo.paper.notebook import PROGRESS
 
 # Rough relative cost of each notebook at paper scale, for the order of work and the estimate.
-COSTS = {"02": 6, "03": 4, "04": 3, "05": 6, "06": 14, "07": 20, "08": 16, "09": 4, "10": 20}
+COSTS = {"02": 7, "03": 6, "04": 2, "05": 5, "06": 18, "07": 34, "08": 22, "09": 5, "10": 20}
 LOG_EVERY = 30  # seconds between lines, where a bar cannot be redrawn
 
 

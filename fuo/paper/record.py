@@ -49,6 +49,7 @@ class Manifest:
     notebook: str
     scale: str = "paper"
     seed: int = 1
+    title: str = ""
     source: str = ""  # checksum of the notebook's cells, without their outputs
     stand_ins: bool = False
     benchmarks: dict[str, str] = field(default_factory=dict)  # instance: digest

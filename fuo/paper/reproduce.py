@@ -216,4 +216,6 @@ class _Work:
         if list(made) != [name] or made[name].scale != self.scale:
             raise FuoError(f"{run.path.name} must call Notebook({name!r}, scale=scale, seed=seed).")
         made[name].source = source_checksum(run.notebook)
+        heading = re.match(r"# (.+)", run.notebook.cells[0].source)
+        made[name].title = heading[1] if heading else name
         return made[name]

@@ -48,9 +48,6 @@ def problems_plot(problems: Mapping[tuple[str, str], pd.DataFrame]) -> tuple[Fig
     tables = []
     for panel, ((title, objective), rows) in zip(axes, problems.items(), strict=True):
         tables.append(tournament_panel(panel, rows).assign(problem=title))
-        for curve in panel.lines:
-            if curve.get_label() == "TOURx-S":  # too close to TOURx-F for dashes alone to tell
-                curve.set(marker="s", markersize=5.5, markerfacecolor="#9CC3E6", zorder=3)
         if "optimum" in rows and rows["optimum"].notna().all():
             style.reference(panel, rows["optimum"].mean())
         panel.set(title=title, ylabel=objective)
