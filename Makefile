@@ -32,7 +32,7 @@ bench: $(READY)
 # pip would compile every file on one core, its libraries' tests too, which triples the wait.
 $(READY): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --constraint constraints.txt --editable ".[dev]"
-	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib fuo 2>/dev/null || true
+	@$(BIN)/python -m compileall -qq -j 0 -x '/(tests|babel|jedi|mypyc?|pip)/' .venv/lib fuo 2>/dev/null || true
 	@touch $@
 
 $(BIN)/pip:
