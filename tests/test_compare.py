@@ -1,6 +1,7 @@
 """fuo.compare: its numbers against SciPy, its plots and its text."""
 
 import pickle
+import threading
 
 import ipywidgets
 import matplotlib.pyplot as plt
@@ -110,3 +111,27 @@ def test_the_explorer_redraws_for_each_control(monkeypatch):
     result = fuo.last_result()
     assert (result.scheme, len(result.population), result.seed) == ("FUSS-F", 50, 7)
     assert len(pictures) == 4 and plt.get_fignums() == []
+
+
+def test_an_error_that_cannot_leave_its_worker_says_how_to_see_it():
+    class Odd(Exception):
+        def __init__(self, first, second):
+            super().__init__(f"{first} {second}")
+
+    def fails(bits):
+        raise Odd(1, 2)
+
+    with pytest.raises(fuo.FuoError, match="jobs=1"):
+        fuo.sweep(fuo.Function(fails, fuo.Bits(4)), "RAND-R", evaluations=5, runs=2, jobs=2)
+
+
+@pytest.mark.parametrize(
+    "reaches, advice", [(1, "run the same again"), (threading.Lock(), "will not resume")]
+)
+def test_ctrl_c_promises_to_resume_only_if_it_can(tmp_path, reaches, advice):
+    def interrupted(bits):
+        raise KeyboardInterrupt if reaches else ValueError
+
+    problem = fuo.Function(interrupted, fuo.Bits(4))
+    with pytest.raises(KeyboardInterrupt, match=advice):
+        fuo.sweep(problem, "RAND-R", evaluations=5, jobs=1, store=tmp_path / "store")
