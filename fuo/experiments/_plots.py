@@ -76,9 +76,10 @@ def line(scheme: str, markers: bool = False) -> dict[str, Any]:
     ink, marker = _look(selection)
     look = {"color": ink, "linestyle": DELETIONS[deletion or "F"][1], "label": scheme}
     if markers:
-        pale = tuple(0.6 + 0.4 * part for part in to_rgb(ink))
-        face = {"R": "white", "C": pale, "S": pale}.get(deletion, ink)
-        marker = "s" if selection == "TOURx" and face == pale else marker
+        face: Any = "white" if deletion == "R" else ink
+        if deletion in ("C", "S"):  # these run close to FUDS's line, where dashes alone do not tell
+            face = tuple(0.6 + 0.4 * part for part in to_rgb(ink))
+            marker = "s" if selection == "TOURx" else marker
         look |= {"marker": marker, "markersize": 5, "markerfacecolor": face}
     return look
 

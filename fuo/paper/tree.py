@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numba
@@ -66,6 +65,7 @@ def walk_time(tree: Any) -> float:
     return 1 + spent / reach
 
 
+@numba.njit
 def _walk(operators: Any, walker: Array, top: int, cap: int, rng: Record) -> int:
     create(operators, walker, rng)
     evaluations = 1
@@ -73,11 +73,6 @@ def _walk(operators: Any, walker: Array, top: int, cap: int, rng: Record) -> int
         mutate(operators, walker, rng)
         evaluations += 1
     return evaluations
-
-
-@cache
-def _compiled_walk() -> Any:
-    return numba.njit(_walk)
 
 
 def _labelled(trees: Trees) -> list[tuple[str, FitnessTree]]:
@@ -103,7 +98,7 @@ def walks(trees: Trees, runs: int, seed: int = 1) -> pd.DataFrame:
         cap = int(min(2 * PATIENCE * setting["formula"], 2**62))
         for run in range(runs):
             rng = generator(derive(seed, each.digest, run))
-            time = _compiled_walk()(operators, walker, each.levels, cap, rng)
+            time = _walk(operators, walker, each.levels, cap, rng)
             stop = "target" if walker[0] == each.levels else "budget"
             records.append({**setting, "run": run, "evaluations": time, "stop": stop})
     return pd.DataFrame(records)

@@ -20,7 +20,17 @@ from fuo.paper.claims._core import (
     as_markdown,
     claim,
 )
-from fuo.paper.claims._rules import MIN_RUNS, about, all_of, better, equal, exact, no_worse, within
+from fuo.paper.claims._rules import (
+    MIN_RUNS,
+    about,
+    all_of,
+    better,
+    equal,
+    exact,
+    no_worse,
+    of_order,
+    within,
+)
 
 __all__ = [
     "INCONCLUSIVE",
@@ -41,5 +51,6 @@ __all__ = [
     "exact",
     "margins",
     "no_worse",
+    "of_order",
     "within",
 ]

@@ -18,6 +18,7 @@ from typing import Any
 
 from fuo.experiments._statistics import CONFIDENCE, Estimate
 from fuo.paper.claims._core import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, Finding
+from fuo.paper.claims.margins import SLOPE
 
 MIN_RUNS = 10  # below this, intervals rest on the shape of a distribution that we do not know
 LISTED = 4  # evidence lists up to this many settings, and gives the extremes of more
@@ -51,6 +52,11 @@ def no_worse(gains: Estimates, margin: float) -> Finding:
 def about(ratios: Estimates, factor: float) -> Finding:
     """Holds where a ratio is surely within this factor of 1, either way."""
     return within(ratios, 1 / factor, factor)
+
+
+def of_order(exponents: Estimates, power: float) -> Finding:
+    """Holds where an exponent is surely within the margin for slopes of this power."""
+    return within(exponents, power - SLOPE, power + SLOPE)
 
 
 def within(estimates: Estimates, low: float = -math.inf, high: float = math.inf) -> Finding:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import pandas as pd
 
 from fuo.experiments._statistics import Estimate, ratio, saving, times
-from fuo.paper.claims import Finding, about, better, claim, within
+from fuo.paper.claims import Finding, about, better, claim, of_order, within
 from fuo.paper.claims.margins import SLOPE, TIME
 from fuo.paper.scaling import by_width, exponent, pooled
 
@@ -48,7 +48,7 @@ def d1(rows: pd.DataFrame) -> Finding:
     figure=FIG6,
 )
 def d2(rows: pd.DataFrame) -> Finding:
-    return within({"exponent": exponent(rows, "TOUR2-R")}, 2 - SLOPE, 2 + SLOPE)
+    return of_order({"exponent": exponent(rows, "TOUR2-R")}, 2)
 
 
 @claim(
@@ -59,7 +59,7 @@ def d2(rows: pd.DataFrame) -> Finding:
     figure=FIG6,
 )
 def d3(rows: pd.DataFrame) -> Finding:
-    return within({"exponent": exponent(rows, "FUSS-R")}, 1 - SLOPE, 1 + SLOPE)
+    return of_order({"exponent": exponent(rows, "FUSS-R")}, 1)
 
 
 @claim(
@@ -71,7 +71,7 @@ def d3(rows: pd.DataFrame) -> Finding:
 )
 def d4(rows: pd.DataFrame) -> Finding:
     exponents = {f"{name}-F": exponent(rows, f"{name}-F") for name in STANDARD}
-    return within(exponents, 1 - SLOPE, 1 + SLOPE)
+    return of_order(exponents, 1)
 
 
 @claim(

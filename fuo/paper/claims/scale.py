@@ -12,7 +12,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from fuo.experiments._statistics import Estimate, mean, ratio, slope, times
-from fuo.paper.claims import Finding, about, all_of, better, claim, exact, within
+from fuo.paper.claims import Finding, about, all_of, better, claim, exact, of_order, within
 from fuo.paper.claims.margins import FORMULA, SHARE, SLOPE
 from fuo.paper.claims.selection import MAJORITY, final, fullest
 from fuo.paper.scale_laws import equation_1
@@ -56,7 +56,7 @@ def _power(rows: pd.DataFrame, scheme: str, power: int) -> dict[str, Finding]:
         f"{name}, slowdown over F{'²' * (power - 1)}": within(
             _over(rows, scheme, lambda n: n**power), high=1
         ),
-        f"{name}, exponent": within(exponent(rows, scheme), power - SLOPE, power + SLOPE),
+        f"{name}, exponent": of_order(exponent(rows, scheme), power),
     }
 
 

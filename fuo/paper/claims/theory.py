@@ -13,7 +13,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from fuo.experiments._statistics import Estimate, mean, ratio, select
-from fuo.paper.claims import Finding, about, all_of, claim, exact, within
+from fuo.paper.claims import Finding, about, all_of, claim, exact, of_order, within
 from fuo.paper.claims.margins import FORMULA, SLOPE, TIME
 from fuo.paper.deceptive import example_fitness, general_fitness, level_volumes
 from fuo.paper.scaling import CROSSED, by_width, exponent, pooled, with_methods
@@ -32,7 +32,7 @@ def _exponents(rows: pd.DataFrame, methods: Iterable[str]) -> dict[str, Estimate
 
 
 def _order(rows: pd.DataFrame, methods: Iterable[str], power: int) -> Finding:
-    return within(_exponents(rows, methods), power - SLOPE, power + SLOPE)
+    return of_order(_exponents(rows, methods), power)
 
 
 def _small(rows: pd.DataFrame) -> pd.DataFrame:
