@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -88,10 +89,21 @@ class Verdict(Finding):
 
 
 def claim(
-    id: str, section: str, statement: str, *, rule: str, figure: str = "", main: bool = False
+    id: str, section: str, *, figure: str = "", main: bool = False
 ) -> Callable[[Callable[..., Finding]], Claim]:
-    """Turn a function from rows to a `Finding` into a `Claim`."""
-    return lambda test: Claim(id, section, statement, rule, figure, test, main)
+    """Turn a function from rows to a `Finding` into a `Claim`.
+
+    Its docstring is published: what the paper says after "Claim:", and how we test it after
+    "Rule:". A name in braces, as in an f-string, stands for that constant of its module.
+    """
+
+    def declare(test: Callable[..., Finding]) -> Claim:
+        text = " ".join(str(test.__doc__).format_map(test.__globals__).split())
+        if not (said := re.fullmatch("Claim: (.+) Rule: (.+)", text)):
+            raise ValueError(f"{id} needs a docstring (no -OO) of the form 'Claim: ... Rule: ...'")
+        return Claim(id, section, said[1], said[2], figure, test, main)
+
+    return declare
 
 
 def as_markdown(rows: Iterable[Mapping[str, str]], note: str = "") -> str:

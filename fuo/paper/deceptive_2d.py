@@ -12,14 +12,7 @@ from fuo.analysis.margins import SLOPE, TIME
 from fuo.analysis.rules import about, all_of, better, exact, of_order, within
 from fuo.analysis.statistics import Estimate, pooled, ratio, saving, select, span, times
 from fuo.paper import theory_scaling as theory
-from fuo.paper.theory_scaling import (
-    FLATTER,
-    ORDER,
-    by_narrowness,
-    exponents,
-    in_words,
-    scaled_times,
-)
+from fuo.paper.theory_scaling import by_narrowness, exponents, in_words, scaled_times
 
 FIGURE = "fig06_deceptive_scaling"
 STANDARD = ("RAND", "TOUR2", "TOUR3")
@@ -35,28 +28,22 @@ def _slowdowns(rows: pd.DataFrame, slow: str, fast: str) -> dict[str, Estimate]:
     }
 
 
-@claim(
-    "D1",
-    "XII",
-    "With random deletion, higher selection intensity is a clear disadvantage.",
-    rule="At every δ that both ran, TOUR2-R takes longer than RAND-R, and TOUR3-R than TOUR2-R.",
-    figure=FIGURE,
-)
+@claim("D1", "XII", figure=FIGURE)
 def intensity_hurts(rows: pd.DataFrame) -> Finding:
+    """Claim: With random deletion, higher selection intensity is a clear disadvantage.
+    Rule: At every δ that both ran, TOUR2-R takes longer than RAND-R, and TOUR3-R than TOUR2-R.
+    """
     steps = _slowdowns(rows, "TOUR2-R", "RAND-R") | _slowdowns(rows, "TOUR3-R", "TOUR2-R")
     return within(steps, low=1).saying(
         f"Each further entrant in a tournament makes the search {span(steps)} times as long."
     )
 
 
-@claim(
-    "D2",
-    "XII",
-    "The time of TOUR2-R grows as 1/δ².",
-    rule=f"The exponent of the runs {ORDER}, and so is the exact one from δ = 0.1 to 0.001.",
-    figure=FIGURE,
-)
+@claim("D2", "XII", figure=FIGURE)
 def tournament_is_quadratic(rows: pd.DataFrame) -> Finding:
+    """Claim: The time of TOUR2-R grows as 1/δ².
+    Rule: The exponent of the runs {theory.ORDER}, and so is the exact one from δ = 0.1 to 0.001.
+    """
     runs = select(rows, scheme="TOUR2-R")
     found = exponents(runs, ["TOUR2-R"], "scheme")
     solved = theory.exact_exponent(0.1, 0.001, **theory.chain_setting(runs))
@@ -69,26 +56,23 @@ def tournament_is_quadratic(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "D3", "XII", "The time of FUSS-R grows as 1/δ.", rule=f"The exponent {ORDER}.", figure=FIGURE
-)
+@claim("D3", "XII", figure=FIGURE)
 def fuss_is_linear(rows: pd.DataFrame) -> Finding:
+    """Claim: The time of FUSS-R grows as 1/δ.
+    Rule: The exponent {theory.ORDER}.
+    """
     found = exponents(rows, ["FUSS-R"], "scheme")
     return of_order(found, 1, or_less=True).saying(
         f"FUSS's time has the exponent {in_words(found)}."
     )
 
 
-@claim(
-    "D4",
-    "XII",
-    "On the deceptive problem, FUDS brings the time of random and tournament selection down to "
-    "the order of FUSS's: 1/δ for an optimum of width δ.",
-    rule=f"The exponent of RAND-F, TOUR2-F and TOUR3-F each {ORDER}. {FLATTER}",
-    figure=FIGURE,
-    main=True,
-)
+@claim("D4", "XII", figure=FIGURE, main=True)
 def fuds_rescues_every_selection(rows: pd.DataFrame) -> Finding:
+    """Claim: On the deceptive problem, FUDS brings the time of random and tournament selection down
+    to the order of FUSS's: 1/δ for an optimum of width δ.
+    Rule: The exponent of RAND-F, TOUR2-F and TOUR3-F each {theory.ORDER}. {theory.FLATTER}
+    """
     before, after = (exponents(rows, [f"{s}-{d}" for s in STANDARD], "scheme") for d in "RF")
     flatter = any(each.value < 1 - SLOPE for each in after.values())
     return of_order(after, 1, or_less=True).saying(
@@ -98,15 +82,12 @@ def fuds_rescues_every_selection(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "D5",
-    "XII",
-    "FUSS-R and FUSS-F perform very much alike.",
-    rule=f"Their mean times, in units of 1/δ, are within a factor of {TIME}. Only δ ≤ 1/P counts, "
-    "as a shorter run can end before anything is deleted.",
-    figure=FIGURE,
-)
+@claim("D5", "XII", figure=FIGURE)
 def fuss_ignores_its_deletion(rows: pd.DataFrame) -> Finding:
+    """Claim: FUSS-R and FUSS-F perform very much alike.
+    Rule: Their mean times, in units of 1/δ, are within a factor of {TIME}. Only δ ≤ 1/P counts, as
+    a shorter run can end before anything is deleted.
+    """
     long = rows[rows["delta"] <= 1 / rows["population"]]
     quotient = ratio(*(scaled_times(long, 1, scheme=name) for name in ("FUSS-F", "FUSS-R")))
     return about({"FUSS-F / FUSS-R": quotient}, TIME).saying(
@@ -114,16 +95,12 @@ def fuss_ignores_its_deletion(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "D6",
-    "XII",
-    "On the deceptive problem, with random deletion, FUSS clearly outperforms random and "
-    "tournament selection.",
-    rule="At every δ that both ran, RAND-R, TOUR2-R and TOUR3-R each take longer than FUSS-R.",
-    figure=FIGURE,
-    main=True,
-)
+@claim("D6", "XII", figure=FIGURE, main=True)
 def fuss_wins(rows: pd.DataFrame) -> Finding:
+    """Claim: On the deceptive problem, with random deletion, FUSS clearly outperforms random and
+    tournament selection.
+    Rule: At every δ that both ran, RAND-R, TOUR2-R and TOUR3-R each take longer than FUSS-R.
+    """
     slowdowns: dict[str, Estimate] = {}
     for name in STANDARD:
         slowdowns |= _slowdowns(rows, f"{name}-R", "FUSS-R")
@@ -133,13 +110,11 @@ def fuss_wins(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "D7",
-    "XII",
-    "A crossover probability of 0.25 does slightly better than 0.5.",
-    rule="The paper names no scheme, so: on average over the schemes tried, 0.25 saves time.",
-)
+@claim("D7", "XII")
 def less_crossover_helps(rows: pd.DataFrame) -> Finding:
+    """Claim: A crossover probability of 0.25 does slightly better than 0.5.
+    Rule: The paper names no scheme, so: on average over the schemes tried, 0.25 saves time.
+    """
     savings = {
         scheme: saving(times(rows, scheme, crossover=0.25), times(rows, scheme, crossover=0.5))
         for scheme in rows["scheme"].unique()

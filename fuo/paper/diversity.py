@@ -4,6 +4,7 @@ Diversity is the mean Hamming distance in bits, and schemes are compared at equa
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.analysis.claims import INCONCLUSIVE, Claim, Finding
+from fuo.analysis.claims import INCONCLUSIVE, Claim, Finding, claim
 from fuo.analysis.margins import CLAUSES, DIVERSITY, FORMULA
 from fuo.analysis.plots import summary
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
@@ -35,6 +36,7 @@ FLAT = 1 / FORMULA
 HARDLY_ANY = 2  # per cent of a population
 LAST = 5  # clauses at the end of a curve, over which it should have settled
 
+Test = Callable[..., Finding]
 Readings = Mapping[float, pd.DataFrame]  # the runs of all schemes, by FUDS's lower bound
 
 
@@ -103,12 +105,10 @@ def _shape(rows: pd.DataFrame, scheme: str) -> tuple[np.ndarray, np.ndarray, Est
     return ends[0], ends[1], mean([counts.min() / counts.max() for counts in tenths])
 
 
-def _claim(
-    id: str, statement: str, *, rule: str, figure: str = FIG12, main: bool = False
-) -> Callable[[Callable[..., Finding]], Claim]:
+def _claim(id: str, figure: str = FIG12, main: bool = False) -> Callable[[Test], Claim]:
     """A claim that takes `Readings`. The first decides, or all do if their verdicts differ."""
 
-    def judge(test: Callable[..., Finding], readings: Readings, *more: pd.DataFrame) -> Finding:
+    def judge(test: Test, readings: Readings, *more: pd.DataFrame) -> Finding:
         found = {f"levels from {low:g}": test(rows, *more) for low, rows in readings.items()}
         first = next(iter(found.values()))
         if len({each.verdict for each in found.values()} - {INCONCLUSIVE}) < 2:
@@ -116,18 +116,17 @@ def _claim(
         both = "; with ".join(f"{name}, {each.summary}" for name, each in found.items())
         return all_of(found).saying(f"With FUDS's {both}.", depends_on="FUDS's bounds")
 
-    return lambda test: Claim(id, "XV", statement, rule, figure, partial(judge, test), main)
+    declare = claim(id, "XV", figure=figure, main=main)
+    return lambda test: replace(declare(test), test=partial(judge, test))
 
 
-@_claim(
-    "V1",
-    "On MAX-SAT a tournament's population ends in a narrow band of fitness, which FUDS flattens.",
-    rule=f"Narrow: the middle 90 % of TOUR4-R span at most {NARROW} clauses. Flat: cut the "
-    f"same span of TOUR4-F into tenths, and the emptiest holds at least {FLAT:g} of the fullest.",
-    figure=FIG11,
-    main=True,
-)
+@_claim("V1", figure=FIG11, main=True)
 def fuds_flattens_the_population(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT a tournament's population ends in a narrow band of fitness, which FUDS
+    flattens.
+    Rule: Narrow: the middle 90 % of TOUR4-R span at most {NARROW} clauses. Flat: cut the same span
+    of TOUR4-F into tenths, and the emptiest holds at least {FLAT:g} of the fullest.
+    """
     (bottom, top, _), (low, high, flatness) = _shape(rows, "TOUR4-R"), _shape(rows, "TOUR4-F")
     band = mean(top - bottom)
     return all_of({"span": within(band, high=NARROW), "flatness": within(flatness, FLAT)}).saying(
@@ -136,24 +135,20 @@ def fuds_flattens_the_population(rows: pd.DataFrame) -> Finding:
     )
 
 
-@_claim(
-    "V11",
-    "Under a tournament with FUDS, practically no one satisfies fewer than 550 clauses.",
-    rule=f"At most {HARDLY_ANY} % of TOUR4-F's final population do.",
-    figure=FIG11,
-)
+@_claim("V11", figure=FIG11)
 def tournament_leaves_no_low_tail(rows: pd.DataFrame) -> Finding:
+    """Claim: Under a tournament with FUDS, practically no one satisfies fewer than 550 clauses.
+    Rule: At most {HARDLY_ANY} % of TOUR4-F's final population do.
+    """
     under = mean([np.mean(each < 550) for each in members(rows, "TOUR4-F")]).linear(100, unit="%")
     return within(under, high=HARDLY_ANY).saying(f"such individuals make up {under.size}")
 
 
-@_claim(
-    "V12",
-    "FUSS spreads the population both up and down in fitness, and evenly if FUDS is added.",
-    rule="The 5 % and 95 % quantiles end outside the first generation's. FUSS-F is flat as in V1.",
-    figure=FIG11,
-)
+@_claim("V12", figure=FIG11)
 def fuss_spreads_both_ways(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
+    """Claim: FUSS spreads the population both up and down in fitness, and evenly if FUDS is added.
+    Rule: The 5 % and 95 % quantiles end outside the first generation's. FUSS-F is flat as in V1.
+    """
     (first_low, first_high, _), spread = _shape(start, "RAND-R"), {}
     for scheme in ("FUSS-R", "FUSS-F"):
         low, high, flatness = _shape(rows, scheme)
@@ -165,14 +160,13 @@ def fuss_spreads_both_ways(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
     )
 
 
-@_claim(
-    "V2",
-    "Total diversity falls under a tournament, faster for size 12 than 3, and settles near 50 bits "
-    "under FUSS.",
-    rule="Both tournaments' curves end below their start, and TOUR3-R's is above TOUR12-R's. "
-    f"FUSS-R's ends within {DIVERSITY:g} bits of 50, and moves less over its last {LAST} clauses.",
-)
+@_claim("V2")
 def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
+    """Claim: Total diversity falls under a tournament, faster for size 12 than 3, and settles near
+    50 bits under FUSS.
+    Rule: Both tournaments' curves end below their start, and TOUR3-R's is above TOUR12-R's.
+    FUSS-R's ends within {DIVERSITY:g} bits of 50, and moves less over its last {LAST} clauses.
+    """
     falls = {f"{name}-R": _fall(curves(rows, f"{name}-R", "total")) for name in TOURNAMENTS}
     late, end = (
         curves(rows, "FUSS-R", "total").iloc[:, -LAST - 1 :],
@@ -187,14 +181,13 @@ def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
     return all_of(parts).saying(f"tournaments lose {span(falls)} bits, and FUSS ends at {end.size}")
 
 
-@_claim(
-    "V3",
-    "On MAX-SAT, FUDS makes a tournament's population more diverse, even more so than FUSS's.",
-    rule="For TOUR3 and TOUR12, total diversity under FUDS exceeds that under random deletion, and "
-    "that of FUSS-F.",
-    main=True,
-)
+@_claim("V3", main=True)
 def fuds_adds_total_diversity(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT, FUDS makes a tournament's population more diverse, even more so than
+    FUSS's.
+    Rule: For TOUR3 and TOUR12, total diversity under FUDS exceeds that under random deletion, and
+    that of FUSS-F.
+    """
     above = _gaps(rows, "total", [(f"{name}-F", "FUSS-F") for name in TOURNAMENTS])
     lifts = _fuds_adds(rows, "total", TOURNAMENTS)
     return all_of({"lifts": better(lifts, DIVERSITY), "above": better(above, DIVERSITY)}).saying(
@@ -203,84 +196,75 @@ def fuds_adds_total_diversity(rows: pd.DataFrame) -> Finding:
     )
 
 
-@_claim(
-    "V4",
-    "On MAX-SAT, FUDS barely changes the diversity among the fittest individuals.",
-    rule=f"For TOUR3, TOUR12 and FUSS, the change is within ±{DIVERSITY:g} bits.",
-    main=True,
-)
+@_claim("V4", main=True)
 def fuds_leaves_the_fit_alike(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT, FUDS barely changes the diversity among the fittest individuals.
+    Rule: For TOUR3, TOUR12 and FUSS, the change is within ±{DIVERSITY:g} bits.
+    """
     changes = _fuds_adds(rows, "fit", (*TOURNAMENTS, "FUSS"))
     sizes = (span(change, "bits lower", "bits higher") for change in changes.values())
     text = "it is {} under a tournament of three, {} under one of twelve and {} under FUSS"
     return equal(changes, DIVERSITY).saying(text.format(*sizes))
 
 
-@_claim(
-    "V5",
-    "On MAX-SAT, the fittest individuals are less diverse under FUSS than even under a tournament "
-    "of twelve.",
-    rule=f"Under each deletion, TOUR12's diversity among those within {FIT_WITHIN} clauses of the "
-    "fittest exceeds FUSS's.",
-    main=True,
-)
+@_claim("V5", main=True)
 def fuss_loses_diversity_among_the_fit(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT, the fittest individuals are less diverse under FUSS than even under a
+    tournament of twelve.
+    Rule: Under each deletion, TOUR12's diversity among those within {FIT_WITHIN} clauses of the
+    fittest exceeds FUSS's.
+    """
     gaps = _gaps(rows, "fit", [(f"TOUR12-{d}", f"FUSS-{d}") for d in "RF"])
     return better(gaps, DIVERSITY).saying(
         f"at equal progress, two fit individuals differ in {span(gaps)} fewer bits under FUSS"
     )
 
 
-@_claim(
-    "V6",
-    "Runs get stuck when diversity among the fit falls to between 12 and 17 bits.",
-    rule="Each scheme's curve of diversity among the fit ends between 12 and 17 bits.",
-)
+@_claim("V6")
 def runs_stall_at_one_diversity(rows: pd.DataFrame) -> Finding:
+    """Claim: Runs get stuck when diversity among the fit falls to between 12 and 17 bits.
+    Rule: Each scheme's curve of diversity among the fit ends between 12 and 17 bits.
+    """
     ends = {name: _at_end(rows, name, "fit") for name in rows["scheme"].unique()}
     return within(ends, 12, 17).saying(f"the schemes' curves end at {span(ends)} bits")
 
 
-@_claim(
-    "V7",
-    "A tournament of three keeps more diversity among the fit than one of twelve.",
-    rule="Under each deletion, TOUR3's diversity among the fit exceeds TOUR12's.",
-)
+@_claim("V7")
 def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
+    """Claim: A tournament of three keeps more diversity among the fit than one of twelve.
+    Rule: Under each deletion, TOUR3's diversity among the fit exceeds TOUR12's.
+    """
     gaps = _gaps(rows, "fit", [(f"TOUR3-{d}", f"TOUR12-{d}") for d in "RF"])
     return better(gaps, DIVERSITY).saying(f"it keeps {span(gaps)} bits more")
 
 
-@_claim(
-    "V8",
-    "FUDS has little effect on FUSS's total diversity.",
-    rule=f"The change is within ±{DIVERSITY:g} bits.",
-)
+@_claim("V8")
 def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS has little effect on FUSS's total diversity.
+    Rule: The change is within ±{DIVERSITY:g} bits.
+    """
     change = _fuds_adds(rows, "total", ["FUSS"])
     return equal(change, DIVERSITY).saying(f"it is {span(change, 'bits lower', 'bits higher')}")
 
 
-@_claim(
-    "V9",
-    "The total diversity that FUDS adds brings the tournaments no better solutions.",
-    rule=f"For TOUR3 and TOUR12, FUDS gains less than {CLAUSES:g} satisfied clauses.",
-)
+@_claim("V9")
 def diversity_buys_no_clauses(rows: pd.DataFrame) -> Finding:
+    """Claim: The total diversity that FUDS adds brings the tournaments no better solutions.
+    Rule: For TOUR3 and TOUR12, FUDS gains less than {CLAUSES:g} satisfied clauses.
+    """
     losses = {s: difference(sample(rows, f"{s}-R"), sample(rows, f"{s}-F")) for s in TOURNAMENTS}
     return no_worse(losses, CLAUSES).saying(
         f"with FUDS the best solution satisfies {span(losses, 'more', 'fewer')} clauses"
     )
 
 
-@_claim(
-    "V10",
-    "Under FUSS relatively few individuals are fit.",
-    rule=f"Under each deletion, the per cent of the final population within {FIT_WITHIN} clauses "
-    "of its fittest is higher for TOUR4 than for FUSS.",
-    figure=FIG11,
-)
+@_claim("V10", figure=FIG11)
 def few_are_fit_under_fuss(rows: pd.DataFrame) -> Finding:
+    """Claim: Under FUSS relatively few individuals are fit.
+    Rule: Under each deletion, the per cent of the final population within {FIT_WITHIN} clauses of
+    its fittest is higher for TOUR4 than for FUSS.
+    """
+
     def fit(scheme: str) -> list[float]:
         return [100 * np.mean(each >= each.max() - FIT_WITHIN) for each in members(rows, scheme)]
 

@@ -206,13 +206,11 @@ def over_formula(rows: pd.DataFrame, by: str, **where: Any) -> dict[Any, Estimat
     }
 
 
-@claim(
-    "F1",
-    "VIII-D",
-    "A random walk on the tree takes about (b/p)^F.",
-    rule=f"On every tree, with q = 1 − p, the exact mean is within a factor of {FORMULA:g}.",
-)
+@claim("F1", "VIII-D")
 def walk_formula(trees: Iterable[FitnessTree]) -> Finding:
+    """Claim: A random walk on the tree takes about (b/p)^F.
+    Rule: On every tree, with q = 1 − p, the exact mean is within a factor of {FORMULA:g}.
+    """
     factors = {symbols(each): walk_time(each) / paper_time(WALK, each) for each in trees}
     speedup = paper_time(WALK, tree()) / walk_time(tree(q=0.5))
     return exact({name: 1 / FORMULA <= x <= FORMULA for name, x in factors.items()}).saying(
@@ -239,31 +237,28 @@ def _rule_of_thumb(rows: pd.DataFrame, scheme: str, name: str) -> Finding:
 _ABOUT = f"On every tree, with and without copies, the mean is within a factor of {FORMULA:g}."
 
 
-@claim("F2", "VIII-E", "FUSS takes about ½F²sb/p.", rule=_ABOUT, figure="extra_tree_formulas")
+@claim("F2", "VIII-E", figure="extra_tree_formulas")
 def fuss_formula(rows: pd.DataFrame) -> Finding:
+    """Claim: FUSS takes about ½F²sb/p.
+    Rule: {_ABOUT}
+    """
     return _rule_of_thumb(rows, FUSS, "FUSS")
 
 
-@claim(
-    "F3",
-    "VIII-F",
-    "FUDS with the half-elitist selection takes about 2Fsb/p.",
-    rule=_ABOUT,
-    figure="extra_tree_formulas",
-)
+@claim("F3", "VIII-F", figure="extra_tree_formulas")
 def fuds_formula(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS with the half-elitist selection takes about 2Fsb/p.
+    Rule: {_ABOUT}
+    """
     return _rule_of_thumb(rows, FUDS, "FUDS")
 
 
-@claim(
-    "F4",
-    "VIII-G",
-    "Standard selection takes at least about FPb/p, and may never finish.",
-    rule=f"At every q, the runs of {STANDARD} that are not trapped take at least 1/{FORMULA:g} of "
-    "that on average. At q = 0, more than one run in a hundred is trapped.",
-    figure="extra_tree_falling",
-)
+@claim("F4", "VIII-G", figure="extra_tree_falling")
 def standard_formula(rows: pd.DataFrame) -> Finding:
+    """Claim: Standard selection takes at least about FPb/p, and may never finish.
+    Rule: At every q, the runs of {STANDARD} that are not trapped take at least 1/{FORMULA:g} of
+    that on average. At q = 0, more than one run in a hundred is trapped.
+    """
     free = over_formula(rows[rows["stop"] != "stall"], "q", scheme=STANDARD)
     stops = select(rows, scheme=STANDARD, q=0)["stop"]
     trapped = proportion((stops == "stall").sum(), len(stops)).linear(100, unit="%")
@@ -275,14 +270,12 @@ def standard_formula(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "F5",
-    "VIII-E, F",
-    "Under FUSS and FUDS the species fill a level about evenly, as both formulas assume.",
-    rule=f"With and without copies, the promising species' mean share of a level is within a "
-    f"factor of {FORMULA:g} of 1/s, and the commonest species' is at most {FORMULA:g}/s.",
-)
+@claim("F5", "VIII-E, F")
 def species_are_even(shares: pd.DataFrame, s: int) -> Finding:
+    """Claim: Under FUSS and FUDS the species fill a level about evenly, as both formulas assume.
+    Rule: With and without copies, the promising species' mean share of a level is within a factor
+    of {FORMULA:g} of 1/s, and the commonest species' is at most {FORMULA:g}/s.
+    """
     parts, commonest = {}, []
     for reading in READINGS.values():
         runs = {name: select(shares, scheme=name, reading=reading) for name in (FUSS, FUDS)}
@@ -300,13 +293,11 @@ def species_are_even(shares: pd.DataFrame, s: int) -> Finding:
     )
 
 
-@claim(
-    "F6",
-    "VIII-H",
-    "On the tree, FUSS and FUDS can be much faster than a random walk.",
-    rule=f"On one tree, the median time of each is under 1/{MUCH} of the walk's exact mean.",
-)
+@claim("F6", "VIII-H")
 def faster_than_a_walk(rows: pd.DataFrame, tree: FitnessTree) -> Finding:
+    """Claim: On the tree, FUSS and FUDS can be much faster than a random walk.
+    Rule: On one tree, the median time of each is under 1/{MUCH} of the walk's exact mean.
+    """
     medians = {name: median(times(rows, name, instance=tree.name)) for name in (FUSS, FUDS)}
     zeros = np.log10(walk_time(tree) / max(each.value for each in medians.values()))
     return within(medians, high=walk_time(tree) / MUCH).saying(
@@ -331,26 +322,20 @@ def _quotient(rows: pd.DataFrame, scheme: str, name: str) -> Finding:
 _QUOTIENT = f"At every q above 0, the quotient of the means is at most {FORMULA:g} times"
 
 
-@claim(
-    "F7",
-    "VIII-H",
-    "FUSS takes at most about Fs/(2P) times as long as standard selection.",
-    rule=f"{_QUOTIENT} that.",
-    figure="extra_tree_falling",
-)
+@claim("F7", "VIII-H", figure="extra_tree_falling")
 def fuss_quotient(rows: pd.DataFrame) -> Finding:
+    """Claim: FUSS takes at most about Fs/(2P) times as long as standard selection.
+    Rule: {_QUOTIENT} that.
+    """
     return _quotient(rows, FUSS, "FUSS")
 
 
-@claim(
-    "F8",
-    "VIII-H",
-    "FUDS takes about s/P times as long as standard selection.",
-    rule=f"{_QUOTIENT} 2s/P, which is what the paper's two times give. A smaller quotient counts, "
-    "as its time for standard selection is only a lower bound.",
-    figure="extra_tree_falling",
-)
+@claim("F8", "VIII-H", figure="extra_tree_falling")
 def fuds_quotient(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS takes about s/P times as long as standard selection.
+    Rule: {_QUOTIENT} 2s/P, which is what the paper's two times give. A smaller quotient counts, as
+    its time for standard selection is only a lower bound.
+    """
     return _quotient(rows, FUDS, "FUDS")
 
 

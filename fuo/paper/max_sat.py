@@ -66,14 +66,11 @@ def _price_of_fuds(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "M1",
-    "XV",
-    "On MAX-SAT with random deletion, the tournament size makes no difference.",
-    rule=f"At each population the best size's gain over the worst is within ±{MARGIN}.",
-    figure=FIG10,
-)
+@claim("M1", "XV", figure=FIG10)
 def size_is_irrelevant(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT with random deletion, the tournament size makes no difference.
+    Rule: At each population the best size's gain over the worst is within ±{MARGIN}.
+    """
     cells = {name: tournaments(group, "R") for name, group in populations(rows).items()}
     gains = {name: difference(highest(sizes), lowest(sizes)) for name, sizes in cells.items()}
     return equal(gains, CLAUSES).saying(
@@ -81,29 +78,21 @@ def size_is_irrelevant(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "M2",
-    "XV",
-    "On MAX-SAT FUDS does a little worse than random deletion under weak selection, and is "
-    "comparable otherwise.",
-    rule=f"At each population from 250 to 5000, {FUDS_RULE}",
-    figure=GAINS,
-    main=True,
-)
+@claim("M2", "XV", figure=GAINS, main=True)
 def fuds_costs_only_weak_selection(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT FUDS does a little worse than random deletion under weak selection, and is
+    comparable otherwise.
+    Rule: At each population from 250 to 5000, {FUDS_RULE}
+    """
     return _price_of_fuds(rows[rows["population"] != TINY])
 
 
-@claim(
-    "M3",
-    "XV, XVI",
-    "On MAX-SAT FUSS does badly at every population.",
-    rule=f"At each population even the worst TOURx-R gains more than {MARGIN} over FUSS-R and over "
-    "FUSS-F.",
-    figure=FIG10,
-    main=True,
-)
+@claim("M3", "XV, XVI", figure=FIG10, main=True)
 def fuss_does_badly(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT FUSS does badly at every population.
+    Rule: At each population even the worst TOURx-R gains more than {MARGIN} over FUSS-R and over
+    FUSS-F.
+    """
     deficits = {
         f"{fuss}, {name}": difference(lowest(tournaments(group, "R")), sample(group, fuss))
         for name, group in populations(rows).items()
@@ -114,17 +103,14 @@ def fuss_does_badly(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "M4",
-    "XVI",
-    "With the reciprocal of the unsatisfied clauses as fitness, FUSS improves and is comparable to "
-    "tournaments.",
-    rule="At each population reciprocal FUSS-R's gain over plain FUSS-R is positive, and its gain "
-    f"over the average TOURx-R is above -{MARGIN}. The same goes for FUSS-F. Repeated runs on a "
-    "formula are averaged, and count as one.",
-    figure="extra_max_sat_reciprocal",
-)
+@claim("M4", "XVI", figure="extra_max_sat_reciprocal")
 def reciprocal_fitness_mends_fuss(rows: pd.DataFrame, reciprocal: pd.DataFrame) -> Finding:
+    """Claim: With the reciprocal of the unsatisfied clauses as fitness, FUSS improves and is
+    comparable to tournaments.
+    Rule: At each population reciprocal FUSS-R's gain over plain FUSS-R is positive, and its gain
+    over the average TOURx-R is above -{MARGIN}. The same goes for FUSS-F. Repeated runs on a
+    formula are averaged, and count as one.
+    """
     improves, level, plain = {}, {}, populations(rows)
     for name, group in populations(by_formula(reciprocal)).items():
         tournament = average(tournaments(plain[name], "R").values())
@@ -138,17 +124,14 @@ def reciprocal_fitness_mends_fuss(rows: pd.DataFrame, reciprocal: pd.DataFrame) 
     )
 
 
-@claim(
-    "M5",
-    "XVI",
-    "Scale-independent deletion is never worse than random deletion.",
-    rule=f"For no selection does it lose more than {MARGIN} on MAX-SAT, {LENGTH:g} % on random TSP "
-    f"or {COST:g} % on set covering.",
-    figure=DELETIONS,
-)
+@claim("M5", "XVI", figure=DELETIONS)
 def scale_independent_deletion_never_loses(
     covers: pd.DataFrame, formulas: pd.DataFrame, tours: pd.DataFrame
 ) -> Finding:
+    """Claim: Scale-independent deletion is never worse than random deletion.
+    Rule: For no selection does it lose more than {MARGIN} on MAX-SAT, {LENGTH:g} % on random TSP or
+    {COST:g} % on set covering.
+    """
     sat = deletion_gains(formulas, difference, of="S")
     tsp, scp = (deletion_gains(rows, saving, of="S") for rows in (tours, covers))
     parts = {"MAX-SAT": (sat, CLAUSES), "TSP": (tsp, LENGTH), "Set covering": (scp, COST)}
@@ -158,25 +141,19 @@ def scale_independent_deletion_never_loses(
     )
 
 
-@claim(
-    "M6",
-    "XV",
-    f"On MAX-SAT a population of only {TINY} changes nothing of note for FUDS.",
-    rule=f"As in M2: at population {TINY}, {FUDS_RULE}",
-    figure=GAINS,
-)
+@claim("M6", "XV", figure=GAINS)
 def tiny_population_changes_nothing(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT a population of only {TINY} changes nothing of note for FUDS.
+    Rule: As in M2: at population {TINY}, {FUDS_RULE}
+    """
     return _price_of_fuds(rows[rows["population"] == TINY])
 
 
-@claim(
-    "M7",
-    "XVI",
-    "On MAX-SAT FUDS improves FUSS.",
-    rule="Averaged over the populations, FUSS-F's gain over FUSS-R is positive.",
-    figure=GAINS,
-)
+@claim("M7", "XVI", figure=GAINS)
 def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
+    """Claim: On MAX-SAT FUDS improves FUSS.
+    Rule: Averaged over the populations, FUSS-F's gain over FUSS-R is positive.
+    """
     gains = deletion_gains(rows, difference, ["FUSS"])
     return better(pooled(gains), CLAUSES).saying(
         f"With FUDS it satisfies {_clauses(pooled(gains))} on average, and by population "
@@ -184,15 +161,12 @@ def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "M8",
-    "XVI",
-    "Where FUDS gains most over random deletion, scale-independent deletion gains less.",
-    rule="On random TSP, for the selection that FUDS helps most in the first runs, FUDS's saving "
-    "over scale-independent deletion is positive in the others.",
-    figure=DELETIONS,
-)
+@claim("M8", "XVI", figure=DELETIONS)
 def fuds_keeps_the_largest_gains(tours: pd.DataFrame) -> Finding:
+    """Claim: Where FUDS gains most over random deletion, scale-independent deletion gains less.
+    Rule: On random TSP, for the selection that FUDS helps most in the first runs, FUDS's saving
+    over scale-independent deletion is positive in the others.
+    """
     pilot = tours["run"] < min(PILOT, tours["run"].nunique() // 2)
     gains = deletion_gains(tours[pilot], saving)
     most = max(gains, key=lambda selection: gains[selection].value)

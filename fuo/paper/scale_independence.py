@@ -23,6 +23,7 @@ from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, final, full
 
 STANDARD = "TRUNC0.1"  # as section IX-A assumes, a better individual takes over at once
 SLOWDOWN, CONTINUOUS = "extra_slowdown", "extra_continuous_slowdown"
+EITHER_WAY = f"± {SLOPE}"
 ROUNDING = 1e-12  # several bounds are met with equality
 
 
@@ -151,63 +152,51 @@ def _by_height(rows: pd.DataFrame) -> dict[str, Estimate]:
     return {f"{name}, height {n}": each for (name, n), each in over_bound(rows).items()}
 
 
-@claim(
-    "I1",
-    "IX-A",
-    "With F fitness levels, FUSS is at most F times slower than standard selection, and a problem "
-    "with one peak shows it.",
-    rule=f"Without deletion the slowdown is at most F, and its exponent is 1 ± {SLOPE}.",
-    figure=SLOWDOWN,
-)
+@claim("I1", "IX-A", figure=SLOWDOWN)
 def fuss_loses_a_factor_f(rows: pd.DataFrame) -> Finding:
+    """Claim: With F fitness levels, FUSS is at most F times slower than standard selection, and a
+    problem with one peak shows it.
+    Rule: Without deletion the slowdown is at most F, and its exponent is 1 {EITHER_WAY}.
+    """
     finding, size = _grows_as(rows, "FUSS-N", 1)
     return finding.saying(f"On a plain slope FUSS is slower by a factor of {size}.")
 
 
-@claim(
-    "I2",
-    "IX-B",
-    "With crossover, independent pairs can cost a factor F², dependent pairs only F.",
-    rule=f"The slowdowns are at most F² and F, and their exponents are 2 and 1 ± {SLOPE}.",
-    figure=SLOWDOWN,
-)
+@claim("I2", "IX-B", figure=SLOWDOWN)
 def independent_pairs_lose_f_squared(rows: pd.DataFrame) -> Finding:
+    """Claim: With crossover, independent pairs can cost a factor F², dependent pairs only F.
+    Rule: The slowdowns are at most F² and F, and their exponents are 2 and 1 {EITHER_WAY}.
+    """
     (apart, more), (alike, less) = _grows_as(rows, "IPAIR-N", 2), _grows_as(rows, "DPAIR-N", 1)
     return all_of({"IPAIR": apart, "DPAIR": alike}).saying(
         f"Independent pairs are slower by a factor of {more}, and dependent pairs by {less}."
     )
 
 
-@claim(
-    "I3",
-    "IX-C",
-    "The bounds on the chances of scale-independent selection, equation (1), hold.",
-    rule="The bounds on c and both floors on p(f) are computed, for every level, at each F.",
-)
+@claim("I3", "IX-C")
 def bounds_on_one_parent_hold(table: pd.DataFrame) -> Finding:
+    """Claim: The bounds on the chances of scale-independent selection, equation (1), hold.
+    Rule: The bounds on c and both floors on p(f) are computed, for every level, at each F.
+    """
     return _bounds_hold(table[table["equation"] == 1])
 
 
-@claim(
-    "I4",
-    "IX-D, IX-E",
-    "The bounds on the chances of scale-independent pairs, equations (2) and (3), hold, and each "
-    "parent's level is uniform.",
-    rule="The sum, the marginals and the three floors are computed, for every pair, at each F.",
-)
+@claim("I4", "IX-D, IX-E")
 def bounds_on_pairs_hold(table: pd.DataFrame) -> Finding:
+    """Claim: The bounds on the chances of scale-independent pairs, equations (2) and (3), hold, and
+    each parent's level is uniform.
+    Rule: The sum, the marginals and the three floors are computed, for every pair, at each F.
+    """
     return _bounds_hold(table[table["equation"] > 1])
 
 
-@claim(
-    "I5",
-    "X-B",
-    "With continuous fitness and a constant population P, FUSS is at most about P times slower.",
-    rule=f"The slowdown is at most {FORMULA:g} P, at every P and height of the slope, with random "
-    "deletion and with FUDS.",
-    figure=CONTINUOUS,
-)
+@claim("I5", "X-B", figure=CONTINUOUS)
 def constant_population_loses_p(rows: pd.DataFrame) -> Finding:
+    """Claim: With continuous fitness and a constant population P, FUSS is at most about P times
+    slower.
+    Rule: The slowdown is at most {FORMULA:g} P, at every P and height of the slope, with random
+    deletion and with FUDS.
+    """
     ratios = _by_height(rows)
     finding, worst = within(ratios, high=FORMULA), max(each.value for each in ratios.values())
     return finding.saying(
@@ -216,29 +205,23 @@ def constant_population_loses_p(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "I6",
-    "X-B",
-    "With continuous fitness and no deletion, FUSS takes at most about half the square of "
-    "standard selection's time.",
-    rule=f"The time over that bound is at most {FORMULA:g}, at every height.",
-    figure=CONTINUOUS,
-)
+@claim("I6", "X-B", figure=CONTINUOUS)
 def growing_population_squares_the_time(rows: pd.DataFrame) -> Finding:
+    """Claim: With continuous fitness and no deletion, FUSS takes at most about half the square of
+    standard selection's time.
+    Rule: The time over that bound is at most {FORMULA:g}, at every height.
+    """
     ratios = _by_height(rows)
     return within(ratios, high=FORMULA).saying(f"FUSS takes {span(ratios)} times that bound.")
 
 
-@claim(
-    "I7",
-    "IX-C, IX-E",
-    "Scale-independent selection loses only a factor of order ln F to standard selection, and "
-    "its pairs no more than that to dependent pairs.",
-    rule=f"SI's slowdown is within a factor {FORMULA:g} of ln F. SIPAIR takes at most 2 ln F "
-    "times as long as DPAIR, which is the paper's floor on the chances.",
-    figure=SLOWDOWN,
-)
+@claim("I7", "IX-C, IX-E", figure=SLOWDOWN)
 def compromise_loses_only_log_f(single: pd.DataFrame, pairs: pd.DataFrame) -> Finding:
+    """Claim: Scale-independent selection loses only a factor of order ln F to standard selection,
+    and its pairs no more than that to dependent pairs.
+    Rule: SI's slowdown is within a factor {FORMULA:g} of ln F. SIPAIR takes at most 2 ln F times as
+    long as DPAIR, which is the paper's floor on the chances.
+    """
     alone = _over(single, "SI-N", math.log)
     losses = {
         n: ratio(times(pairs, "SIPAIR-N", levels=n), times(pairs, "DPAIR-N", levels=n))
@@ -252,14 +235,11 @@ def compromise_loses_only_log_f(single: pd.DataFrame, pairs: pd.DataFrame) -> Fi
     )
 
 
-@claim(
-    "I8",
-    "IX-B",
-    "Crossing parents of different fitness pays on the deceptive function.",
-    rule="Dependent pairs take longer than independent pairs, at every width.",
-    figure="extra_deceptive_compromise",
-)
+@claim("I8", "IX-B", figure="extra_deceptive_compromise")
 def mixing_levels_pays(rows: pd.DataFrame) -> Finding:
+    """Claim: Crossing parents of different fitness pays on the deceptive function.
+    Rule: Dependent pairs take longer than independent pairs, at every width.
+    """
     losses = {
         f"Δ = {delta:g}": ratio(times(at, "DPAIR-N"), times(at, "IPAIR-N")).linear(100, -100, "%")
         for delta, at in rows.groupby("delta")
@@ -270,16 +250,13 @@ def mixing_levels_pays(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "I9",
-    "IX-C, IX-F",
-    "Scale-independent selection and deletion both bias the population toward the fittest level, "
-    "and neither lets it take over.",
-    rule=f"Every level's mean final share is within a factor {SHARE} of equation (1), and the "
-    "fullest level has under half of the population.",
-    figure="extra_scale_independent_selection",
-)
+@claim("I9", "IX-C, IX-F", figure="extra_scale_independent_selection")
 def compromise_leans_without_takeover(shares: pd.DataFrame) -> Finding:
+    """Claim: Scale-independent selection and deletion both bias the population toward the fittest
+    level, and neither lets it take over.
+    Rule: Every level's mean final share is within a factor {SHARE} of equation (1), and the fullest
+    level has under half of the population.
+    """
     curve, top = equation_1(shares["level"].max()), fullest(shares)
     ratios = {
         f"{scheme}, level {k}": mean(share / due)

@@ -134,13 +134,12 @@ def fullest(shares: pd.DataFrame) -> dict[str, Estimate]:
     return {s: mean(final(shares, s).max(axis=1)).linear(100, unit="%") for s in schemes}
 
 
-@claim(
-    "S1",
-    "III-D",
-    "Repeated FUSS makes the levels equally full, without deletion and with random deletion.",
-    rule=f"From a skewed start, every level's mean final share is within a factor {SHARE} of even.",
-)
+@claim("S1", "III-D")
 def fuss_fills_levels_evenly(shares: pd.DataFrame) -> Finding:
+    """Claim: Repeated FUSS makes the levels equally full, without deletion and with random
+    deletion.
+    Rule: From a skewed start, every level's mean final share is within a factor {SHARE} of even.
+    """
     ratios = {
         f"{scheme}, level {k}": mean(share * shares["level"].max())
         for scheme in shares["scheme"].unique()
@@ -149,15 +148,12 @@ def fuss_fills_levels_evenly(shares: pd.DataFrame) -> Finding:
     return about(ratios, SHARE).saying(f"The levels end with {span(ratios)} times an even share.")
 
 
-@claim(
-    "S2",
-    "IV-A",
-    "An individual's chance under FUSS is inversely proportional to the size of its level.",
-    rule="For one individual of each level, chance × level's size × number of levels is within "
-    f"a factor {SHARE} of 1.",
-    figure="fig01_selection_schemes",
-)
+@claim("S2", "IV-A", figure="fig01_selection_schemes")
 def chance_falls_with_crowding(picks: pd.DataFrame) -> Finding:
+    """Claim: An individual's chance under FUSS is inversely proportional to the size of its level.
+    Rule: For one individual of each level, chance × level's size × number of levels is within a
+    factor {SHARE} of 1.
+    """
     levels, ratios = select(picks, selection="FUSS").groupby("fitness"), {}
     for fitness, level in levels:
         one = select(level, individual=level["individual"].min())["share"]
@@ -165,17 +161,13 @@ def chance_falls_with_crowding(picks: pd.DataFrame) -> Finding:
     return about(ratios, SHARE).saying(f"Measured chances are {span(ratios)} times the predicted.")
 
 
-@claim(
-    "S3",
-    "IV-B, VI-A",
-    "Under FUSS or FUDS no level of fitness takes over the population, as one does under standard "
-    "selection.",
-    rule="After repeated copying the fullest level has under half of the population with FUSS or "
-    "FUDS, and over half with standard selection and random deletion.",
-    figure="extra_takeover",
-    main=True,
-)
+@claim("S3", "IV-B, VI-A", figure="extra_takeover", main=True)
 def no_level_takes_over(shares: pd.DataFrame) -> Finding:
+    """Claim: Under FUSS or FUDS no level of fitness takes over the population, as one does under
+    standard selection.
+    Rule: After repeated copying the fullest level has under half of the population with FUSS or
+    FUDS, and over half with standard selection and random deletion.
+    """
     uniform = (shares["selection"] == "FUSS") | (shares["deletion"] == "F")
     even, standard = fullest(shares[uniform]), fullest(shares[~uniform])
     parts = {"FUSS, FUDS": within(even, high=MAJORITY), "standard": within(standard, low=MAJORITY)}
@@ -186,17 +178,15 @@ def no_level_takes_over(shares: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "S4",
-    "IV-F, VI-D",
-    "Scaling and shifting fitness changes neither FUSS nor FUDS; for FUSS the scale may be "
-    "negative.",
-    rule=f"Under the same seed, {LINEAR} changes no decision. Under {MIRROR}, every individual's "
-    f"chance is within a factor {SHARE} of what it was.",
-)
+@claim("S4", "IV-F, VI-D")
 def units_do_not_matter(
     changes: pd.DataFrame, picks: pd.DataFrame, mirrored: pd.DataFrame
 ) -> Finding:
+    """Claim: Scaling and shifting fitness changes neither FUSS nor FUDS; for FUSS the scale may be
+    negative.
+    Rule: Under the same seed, {LINEAR} changes no decision. Under {MIRROR}, every individual's
+    chance is within a factor {SHARE} of what it was.
+    """
     changed = changes.loc[LINEAR].filter(["FUSS", "FUDS"])
     old, new = (p.groupby("individual")["share"] for p in (picks, mirrored))
     ratios = {f"individual {i}": ratio(new.get_group(i), share) for i, share in old}
@@ -207,14 +197,13 @@ def units_do_not_matter(
     )
 
 
-@claim(
-    "S7",
-    "IV-A, IV-C",
-    "FUSS favours the fit where they are rare, and the unfit where those are.",
-    rule="Parents are fitter than the population on average if its levels thin out upwards, and "
-    "less fit if they thin out downwards.",
-)
+@claim("S7", "IV-A, IV-C")
 def fuss_favours_the_rare(fit_rare: pd.DataFrame, unfit_rare: pd.DataFrame) -> Finding:
+    """Claim: FUSS favours the fit where they are rare, and the unfit where those are.
+    Rule: Parents are fitter than the population on average if its levels thin out upwards, and less
+    fit if they thin out downwards.
+    """
+
     def pressure(picks: pd.DataFrame) -> Estimate:
         parents = (picks["share"] * picks["fitness"]).groupby(picks["run"]).sum()
         return mean(parents - picks["fitness"].mean())
@@ -226,16 +215,13 @@ def fuss_favours_the_rare(fit_rare: pd.DataFrame, unfit_rare: pd.DataFrame) -> F
     )
 
 
-@claim(
-    "S8",
-    "III-F, VI-B",
-    "With mutation, all fitness levels stay occupied under FUSS and FUDS, but not under standard "
-    "selection.",
-    rule=f"On the three hills, the emptiest of {BANDS} bands of fitness ends with at least "
-    f"{TRACE} % of an even share under FUSS-R and TOUR2-F, and with less under TOUR2-R.",
-    figure="fig03_evolution",
-)
+@claim("S8", "III-F, VI-B", figure="fig03_evolution")
 def levels_stay_occupied(ends: pd.DataFrame) -> Finding:
+    """Claim: With mutation, all fitness levels stay occupied under FUSS and FUDS, but not under
+    standard selection.
+    Rule: On the three hills, the emptiest of {BANDS} bands of fitness ends with at least {TRACE} %
+    of an even share under FUSS-R and TOUR2-F, and with less under TOUR2-R.
+    """
     standard, fuss, fuds = (
         mean(select(ends, scheme=scheme)["emptiest"]).linear(100 * BANDS, unit="%")
         for scheme in ("TOUR2-R", "FUSS-R", "TOUR2-F")
@@ -247,14 +233,12 @@ def levels_stay_occupied(ends: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "S9",
-    "IV-F, VI-D",
-    "A non-linear rising transformation changes FUSS, FUDS and proportionate selection, but not "
-    "tournament, ranking or truncation.",
-    rule=f"Under the same seed, {CUBE} changes decisions of the first three and none of the rest.",
-)
+@claim("S9", "IV-F, VI-D")
 def bending_the_scale_matters(changes: pd.DataFrame) -> Finding:
+    """Claim: A non-linear rising transformation changes FUSS, FUDS and proportionate selection, but
+    not tournament, ranking or truncation.
+    Rule: Under the same seed, {CUBE} changes decisions of the first three and none of the rest.
+    """
     changed, sensitive = changes.loc[CUBE], ("FUSS", "FUDS", "PROP")
     listed = ", ".join(f"{name} {share:.0f} %" for name, share in changed.items())
     checks = {name: (share > 0) == (name in sensitive) for name, share in changed.items()}

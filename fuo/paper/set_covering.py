@@ -38,8 +38,8 @@ Effect = Callable[[pd.DataFrame], Estimate]
 OPERATORS = {"cheapest": 5, "schedule": True, "repair": "cheapest"}
 LARGE = 1000  # the smallest of the paper's "larger populations"
 FIG9, SAVINGS = "fig09_set_covering", "extra_set_covering_differences"
-BY_TIME = " At a ceiling, evaluations to the optimum take the place of cost."
-TIES_LEFT_OUT = " Ties at a ceiling are left out, and the harder scpa1 is added at 5000."
+BY_TIME = "At a ceiling, evaluations to the optimum take the place of cost."
+TIES_LEFT_OUT = "Ties at a ceiling are left out, and the harder scpa1 is added at 5000."
 
 
 def sweep_covers(
@@ -131,15 +131,11 @@ _EFFECTS: dict[str, Effect] = {
 }
 
 
-@claim(
-    "C1",
-    "XIV",
-    "On set covering FUDS beats random deletion, whatever the selection and the population.",
-    rule="In each setting FUDS's saving over random deletion is positive." + BY_TIME,
-    figure=SAVINGS,
-    main=True,
-)
+@claim("C1", "XIV", figure=SAVINGS, main=True)
 def fuds_always_helps(rows: pd.DataFrame) -> Finding:
+    """Claim: On set covering FUDS beats random deletion, whatever the selection and the population.
+    Rule: In each setting FUDS's saving over random deletion is positive. {BY_TIME}
+    """
     gains = {
         f"{s}, {name}": gain
         for s in rows["selection"].unique()
@@ -154,17 +150,14 @@ def fuds_always_helps(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C2",
-    "XIV",
-    "On set covering FUSS trails the best-tuned tournament in small populations, and matches it "
-    "from 1000 individuals on.",
-    rule="Tuned TOURx-R's saving over FUSS-R is positive at populations 250 and 500. At 1000 and "
-    f"5000 FUSS-R's saving over it is above -{COST:g} %." + TIES_LEFT_OUT,
-    figure=FIG9,
-    main=True,
-)
+@claim("C2", "XIV", figure=FIG9, main=True)
 def fuss_catches_up(rows: pd.DataFrame) -> Finding:
+    """Claim: On set covering FUSS trails the best-tuned tournament in small populations, and
+    matches it from 1000 individuals on.
+    Rule: Tuned TOURx-R's saving over FUSS-R is positive at populations 250 and 500. At 1000 and
+    5000 FUSS-R's saving over it is above -{COST:g} %. {TIES_LEFT_OUT}
+    """
+
     def fuss(group: pd.DataFrame) -> Estimate:
         return saving(sample(group, "FUSS-R"), tuned(group, "R"))
 
@@ -176,15 +169,13 @@ def fuss_catches_up(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C3",
-    "XIV",
-    "Under random deletion the best tournament size grows with the population.",
-    rule="The larger half of the sizes saves more over the smaller half at populations 1000 and "
-    "5000 than at 250, in cost above the optimum." + BY_TIME,
-    figure="extra_set_covering_effort",
-)
+@claim("C3", "XIV", figure="extra_set_covering_effort")
 def best_size_grows(rows: pd.DataFrame) -> Finding:
+    """Claim: Under random deletion the best tournament size grows with the population.
+    Rule: The larger half of the sizes saves more over the smaller half at populations 1000 and 5000
+    than at 250, in cost above the optimum. {BY_TIME}
+    """
+
     def lead(runs: pd.DataFrame, size: int) -> Estimate:
         cells = list(tournaments(runs, "R", population=size).values())
         return saving(average(cells[len(cells) // 2 :]), average(cells[: len(cells) // 2]))
@@ -205,32 +196,26 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C4",
-    "XIV",
-    "In large populations the worst tournament size under FUDS is as good as the best under "
-    "random deletion.",
-    rule=f"At 1000 and 5000 the worst TOURx-F's saving over tuned TOURx-R is within ±{COST:g} %."
-    + TIES_LEFT_OUT,
-    figure=FIG9,
-)
+@claim("C4", "XIV", figure=FIG9)
 def worst_with_fuds_equals_best_without(rows: pd.DataFrame) -> Finding:
+    """Claim: In large populations the worst tournament size under FUDS is as good as the best under
+    random deletion.
+    Rule: At 1000 and 5000 the worst TOURx-F's saving over tuned TOURx-R is within ±{COST:g} %.
+    {TIES_LEFT_OUT}
+    """
     savings = _with_room(lambda group: saving(worst(group, "F"), tuned(group, "R")), rows)
     return equal(savings, COST).saying(
         f"The worst size's covers under FUDS are {_cheaper(savings)} than the best size's without."
     )
 
 
-@claim(
-    "C5",
-    "XIV",
-    "Other instances of the collection behave as scp42 does.",
-    rule="FUDS's savings for the average tournament and for FUSS, and tuned TOURx-R's over FUSS-R, "
-    "have the sign that they have on scp42, which the evidence counts as positive. One that has no "
-    f"clear sign on scp42 is within ±{COST:g} % of its value there.",
-    figure="extra_set_covering_other_instances",
-)
+@claim("C5", "XIV", figure="extra_set_covering_other_instances")
 def other_instances_agree(rows: pd.DataFrame, others: pd.DataFrame) -> Finding:
+    """Claim: Other instances of the collection behave as scp42 does.
+    Rule: FUDS's savings for the average tournament and for FUSS, and tuned TOURx-R's over FUSS-R,
+    have the sign that they have on scp42, which the evidence counts as positive. One that has no
+    clear sign on scp42 is within ±{COST:g} % of its value there.
+    """
     signed, close, fuds = {}, {}, _each(_for_tournaments, others)
     rows = select(rows, population=others["population"].iloc[0])
     for label, effect in _EFFECTS.items():
@@ -249,31 +234,26 @@ def other_instances_agree(rows: pd.DataFrame, others: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C6",
-    "XIV",
-    "Under random deletion the tournament size must be tuned.",
-    rule="At each population the best TOURx-R's saving over the worst is positive. We chose the "
-    "repair by this curve, on other runs, so it is no independent test." + BY_TIME,
-    figure=FIG9,
-)
+@claim("C6", "XIV", figure=FIG9)
 def size_needs_tuning(rows: pd.DataFrame) -> Finding:
+    """Claim: Under random deletion the tournament size must be tuned.
+    Rule: At each population the best TOURx-R's saving over the worst is positive. We chose the
+    repair by this curve, on other runs, so it is no independent test. {BY_TIME}
+    """
     return better(_each(_tuning, rows, by_time=True), COST).saying(
         f"The best size's covers are {_cheaper(_each(_tuning, rows))} than the worst size's; "
         "where both end at the optimum, we compare how soon."
     )
 
 
-@claim(
-    "C7",
-    "XIV",
-    "In small populations FUSS beats only very small and very large tournaments, and even with "
-    "FUDS it trails the tuned one.",
-    rule="At 250 and 500 FUSS-R's saving over the smallest and the largest TOURx-R is positive, "
-    "and so is tuned TOURx-R's over FUSS-F. C2 tests that FUSS-R loses in between.",
-    figure=FIG9,
-)
+@claim("C7", "XIV", figure=FIG9)
 def fuss_beats_only_the_extremes(rows: pd.DataFrame) -> Finding:
+    """Claim: In small populations FUSS beats only very small and very large tournaments, and even
+    with FUDS it trails the tuned one.
+    Rule: At 250 and 500 FUSS-R's saving over the smallest and the largest TOURx-R is positive, and
+    so is tuned TOURx-R's over FUSS-F. C2 tests that FUSS-R loses in between.
+    """
+
     def over(end: int, group: pd.DataFrame) -> Estimate:
         return saving(sample(group, "FUSS-R"), list(tournaments(group, "R").values())[end])
 
@@ -287,15 +267,12 @@ def fuss_beats_only_the_extremes(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C8",
-    "XIV",
-    "More crossover and less mutation than usual helps, above all under weak selection.",
-    rule="Averaged over sizes and deletions, probabilities of 0.8 and 0.2 save cost over 0.5 and "
-    "0.5, and they save more for the smallest tournament than for the largest.",
-    figure="extra_set_covering_crossover",
-)
+@claim("C8", "XIV", figure="extra_set_covering_crossover")
 def more_crossover_helps(rows: pd.DataFrame) -> Finding:
+    """Claim: More crossover and less mutation than usual helps, above all under weak selection.
+    Rule: Averaged over sizes and deletions, probabilities of 0.8 and 0.2 save cost over 0.5 and
+    0.5, and they save more for the smallest tournament than for the largest.
+    """
     names = [f"TOUR{size}" for size in tournaments(rows, "R", crossover=0.8)]
     savings = {name: pooled(crossover_savings(select(rows, selection=name))) for name in names}
     overall, (weak, *_, strong) = pooled(savings), savings.values()
@@ -306,14 +283,12 @@ def more_crossover_helps(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "C9",
-    "XIV",
-    "Tournament size matters less under FUDS than under random deletion.",
-    rule="At each population the best size saves less over the worst under FUDS." + BY_TIME,
-    figure=FIG9,
-)
+@claim("C9", "XIV", figure=FIG9)
 def size_matters_less_with_fuds(rows: pd.DataFrame) -> Finding:
+    """Claim: Tournament size matters less under FUDS than under random deletion.
+    Rule: At each population the best size saves less over the worst under FUDS. {BY_TIME}
+    """
+
     def narrowing(group: pd.DataFrame) -> Estimate:
         return gap(_tuning(group), _tuning(group, "F"))
 

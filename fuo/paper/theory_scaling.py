@@ -203,15 +203,12 @@ def scaled_times(rows: pd.DataFrame, power: int, **where: Any) -> Sample:
     return times(rows.assign(evaluations=rows["evaluations"] * rows["delta"] ** power), **where)
 
 
-@claim(
-    "T1",
-    "VII-B to D",
-    "Random search takes 1/Δ², and crossover or mutation leaves that order unchanged.",
-    rule=f"Over all Δ, random search's mean is within a factor of {TIME} of 1/Δ². Its exponent "
-    f"{ORDER}, also with crossover, and so is that of mutation under RAND-R.",
-    figure="extra_theory_2d",
-)
+@claim("T1", "VII-B to D", figure="extra_theory_2d")
 def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
+    """Claim: Random search takes 1/Δ², and crossover or mutation leaves that order unchanged.
+    Rule: Over all Δ, random search's mean is within a factor of {TIME} of 1/Δ². Its exponent
+    {ORDER}, also with crossover, and so is that of mutation under RAND-R.
+    """
     constant = mean(scaled_times(rows, 2, method=SEARCH))
     found = exponents(rows, [SEARCH, SEARCH + CROSSED, "RAND-R"])
     return all_of({"time × Δ²": about(constant, TIME), "exponent": of_order(found, 2)}).saying(
@@ -220,16 +217,12 @@ def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "T2",
-    "VII-E",
-    "On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find an "
-    "optimum of width Δ, even with crossover.",
-    rule=f"The exponent of each standard scheme {ORDER}.",
-    figure="extra_theory_2d",
-    main=True,
-)
+@claim("T2", "VII-E", figure="extra_theory_2d", main=True)
 def standard_selection_is_quadratic(rows: pd.DataFrame) -> Finding:
+    """Claim: On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find
+    an optimum of width Δ, even with crossover.
+    Rule: The exponent of each standard scheme {ORDER}.
+    """
     mild, steep = exponents(rows, MILD), exponents(rows, TOURNAMENTS)
     two, three = (in_words({name: each}) for name, each in steep.items())
     return of_order(mild | steep, 2).saying(
@@ -240,16 +233,12 @@ def standard_selection_is_quadratic(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "T3",
-    "VII-F",
-    "On the deceptive problem, FUSS with mutation alone takes 4/Δ to 5/Δ steps to find an optimum "
-    "of width Δ.",
-    rule=f"Over all Δ ≤ {SMALL}, the mean of time × Δ lies between 4 and 5.",
-    figure="extra_theory_2d",
-    main=True,
-)
+@claim("T3", "VII-F", figure="extra_theory_2d", main=True)
 def fuss_is_linear(rows: pd.DataFrame) -> Finding:
+    """Claim: On the deceptive problem, FUSS with mutation alone takes 4/Δ to 5/Δ steps to find an
+    optimum of width Δ.
+    Rule: Over all Δ ≤ {SMALL}, the mean of time × Δ lies between 4 and 5.
+    """
     constant = mean(scaled_times(rows[rows["delta"] <= SMALL], 1, method=FUSS))
     return within({"time × Δ": constant}, 4, 5).saying(
         f"It takes {constant.size}/Δ steps in our runs, and {1e-6 * fuss_time(1e-6):.1f}/Δ when "
@@ -257,15 +246,12 @@ def fuss_is_linear(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "T4",
-    "VII-G",
-    "In 2-D, FUSS with crossover still takes of the order of 1/Δ, and gains little from it.",
-    rule=f"The exponent {ORDER}. Over all Δ ≤ {SMALL}, the times with and without crossover are "
-    f"within a factor of {FORMULA:g}.",
-    figure="extra_theory_2d",
-)
+@claim("T4", "VII-G", figure="extra_theory_2d")
 def crossover_adds_little(rows: pd.DataFrame) -> Finding:
+    """Claim: In 2-D, FUSS with crossover still takes of the order of 1/Δ, and gains little from it.
+    Rule: The exponent {ORDER}. Over all Δ ≤ {SMALL}, the times with and without crossover are
+    within a factor of {FORMULA:g}.
+    """
     small, found = rows[rows["delta"] <= SMALL], exponents(rows, [FUSSX])
     share = ratio(*(scaled_times(small, 1, method=name) for name in (FUSSX, FUSS)))
     parts = {"exponent": of_order(found, 1, or_less=True), "with / without": about(share, FORMULA)}
@@ -275,14 +261,12 @@ def crossover_adds_little(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "T5",
-    "VII-H",
-    "FUDS with crossover takes of the order of 1/Δ, and with random selection at most P/(2Δ).",
-    rule=f"Each exponent {ORDER}. {FLATTER} At every Δ, the mean of RAND-F is under P/(2Δ).",
-    figure="extra_theory_2d",
-)
+@claim("T5", "VII-H", figure="extra_theory_2d")
 def fuds_is_linear(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS with crossover takes of the order of 1/Δ, and with random selection at most
+    P/(2Δ).
+    Rule: Each exponent {ORDER}. {FLATTER} At every Δ, the mean of RAND-F is under P/(2Δ).
+    """
     found, size = exponents(rows, FUDS), select(rows, method=FUDS[0])["population"].iloc[0]
     shares = {
         f"Δ = {1 / x:g}": mean(cell).linear(200 / (size * x), unit="%")
@@ -295,15 +279,12 @@ def fuds_is_linear(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "T6",
-    "VII-I",
-    "In 3-D, random search and standard selection take of the order of 1/Δ³, FUSS 1/Δ², and FUSS "
-    "or FUDS with crossover 1/Δ.",
-    rule=f"Each exponent {ORDER}. {FLATTER}",
-    figure="extra_theory_3d",
-)
+@claim("T6", "VII-I", figure="extra_theory_3d")
 def orders_in_three_dimensions(rows: pd.DataFrame) -> Finding:
+    """Claim: In 3-D, random search and standard selection take of the order of 1/Δ³, FUSS 1/Δ², and
+    FUSS or FUDS with crossover 1/Δ.
+    Rule: Each exponent {ORDER}. {FLATTER}
+    """
     stated = {
         "random search": ([SEARCH], 3),
         "proportionate selection": (MILD[:1], 3),
@@ -320,15 +301,13 @@ def orders_in_three_dimensions(rows: pd.DataFrame) -> Finding:
     return all_of(parts).saying(f"In three dimensions the exponent is {', '.join(words)}.")
 
 
-@claim(
-    "T7",
-    "VII-I",
-    "The general formula equals the 2-D example, and in 3-D its levels fill about Δ², Δ², Δ², 1 "
-    "and Δ³ of the cube.",
-    rule="The two definitions agree on all four kinds of point, and each level's exact volume has "
-    "the stated power of Δ.",
-)
+@claim("T7", "VII-I")
 def general_formula_fits() -> Finding:
+    """Claim: The general formula equals the 2-D example, and in 3-D its levels fill about Δ², Δ²,
+    Δ², 1 and Δ³ of the cube.
+    Rule: The two definitions agree on all four kinds of point, and each level's exact volume has
+    the stated power of Δ.
+    """
     kinds = {"neither": (0, 0), "x alone": (1, 0), "y alone": (0, 1), "both": (1, 1)}
     points = {name: [bool(has) for has in kind] for name, kind in kinds.items()}
     agree = {name: general_fitness(has) == example_fitness(has) for name, has in points.items()}
@@ -341,14 +320,11 @@ def general_formula_fits() -> Finding:
     )
 
 
-@claim(
-    "T8",
-    "VII-E",
-    "Standard selection does not improve on random search, even with crossover.",
-    rule="At the narrowest Δ that it ran, each standard scheme's mean time is at least 1/Δ².",
-    figure="extra_theory_2d",
-)
+@claim("T8", "VII-E", figure="extra_theory_2d")
 def standard_selection_is_no_help(rows: pd.DataFrame) -> Finding:
+    """Claim: Standard selection does not improve on random search, even with crossover.
+    Rule: At the narrowest Δ that it ran, each standard scheme's mean time is at least 1/Δ².
+    """
     slowdowns = {}
     for name in MILD + TOURNAMENTS:
         x, cell = by_narrowness(rows, name).popitem()

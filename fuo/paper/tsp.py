@@ -43,6 +43,7 @@ from fuo.problems import RandomTSP
 FIG7, FIG8 = "fig07_tsp_convergence", "fig08_tsp_tournament_size"
 TUNED = "extra_tsp_against_tuned"
 MARGIN = f"{LENGTH:g} %"
+STUCK = LENGTH / 2  # per cent: a run that gains less in its second half is stuck
 WEAK, STRONG = ("TOUR2", "TOUR3"), ("TOUR8", "TOUR12")
 # No tour beats half the sum of each city's two shortest edges, which on average is this.
 SHORTEST = 1.5
@@ -113,23 +114,19 @@ def worst_over_best(rows: pd.DataFrame, of: str, over: str) -> dict[str, Estimat
     return {name: saving(worst(g, of), tuned(g, over)) for name, g in populations(rows).items()}
 
 
-@claim(
-    "P1",
-    "XIII",
-    "On small TSPs a weak tournament is too slow, a strong one gets stuck, and FUSS beats even the "
-    "size in between.",
-    rule="After 300 generations TOUR6-R has shorter tours than TOUR3-R and TOUR12-R, and FUSS-R "
-    f"than TOUR6-R. TOUR12-R saves under {LENGTH / 2:g} % in the second half of its run.",
-    figure=FIG7,
-    main=True,
-)
+@claim("P1", "XIII", figure=FIG7, main=True)
 def fuss_beats_slow_and_stuck(rows: pd.DataFrame) -> Finding:
+    """Claim: On small TSPs a weak tournament is too slow, a strong one gets stuck, and FUSS beats
+    even the size in between.
+    Rule: After 300 generations TOUR6-R has shorter tours than TOUR3-R and TOUR12-R, and FUSS-R than
+    TOUR6-R. TOUR12-R saves under {STUCK:g} % in the second half of its run.
+    """
     pairs = [("TOUR6-R", "TOUR3-R"), ("TOUR6-R", "TOUR12-R"), ("FUSS-R", "TOUR6-R")]
     gains = {f"{a} over {b}": saves(rows, a, b) for a, b in pairs}
     strong = select(rows, scheme="TOUR12-R")
     halfway = [best_so_far(run.history, [run.evaluations / 2])[0] for run in strong.itertuples()]
     late = saving(sample(strong), sample(strong.assign(objective=halfway)))
-    stuck = within(late, high=LENGTH / 2, margin=LENGTH / 2)
+    stuck = within(late, high=STUCK, margin=STUCK)
     slow, hasty, fuss = map(shorter, gains.values())
     return all_of({"Savings": better(gains, LENGTH), "TOUR12-R's second half": stuck}).saying(
         f"Tours are {slow} with tournaments of 6 than of 3, and {hasty} than with 12; FUSS's are "
@@ -137,14 +134,11 @@ def fuss_beats_slow_and_stuck(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P2",
-    "XIII",
-    "At first FUSS converges as fast as a tournament of 12.",
-    rule=f"After 5, 10 and 20 generations FUSS-R's saving over TOUR12-R is above -{MARGIN}.",
-    figure=FIG7,
-)
+@claim("P2", "XIII", figure=FIG7)
 def fuss_starts_fast(rows: pd.DataFrame) -> Finding:
+    """Claim: At first FUSS converges as fast as a tournament of 12.
+    Rule: After 5, 10 and 20 generations FUSS-R's saving over TOUR12-R is above -{MARGIN}.
+    """
     early = {
         f"generation {n}": saves(g, "FUSS-R", "TOUR12-R") for n, g in rows.groupby("generations")
     }
@@ -153,14 +147,11 @@ def fuss_starts_fast(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P3",
-    "XIII",
-    "On small TSPs FUDS beats random deletion for every selection and population.",
-    rule="In each setting FUDS's saving over random deletion is positive.",
-    figure="extra_tsp_fuds_saving",
-)
+@claim("P3", "XIII", figure="extra_tsp_fuds_saving")
 def fuds_always_helps(rows: pd.DataFrame) -> Finding:
+    """Claim: On small TSPs FUDS beats random deletion for every selection and population.
+    Rule: In each setting FUDS's saving over random deletion is positive.
+    """
     found = better(deletion_gains(rows, saving), LENGTH)
     weak = deletion_gains(rows, saving, WEAK)
     others = deletion_gains(rows, saving, set(rows["selection"]) - set(WEAK))
@@ -171,15 +162,11 @@ def fuds_always_helps(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P4",
-    "XIII",
-    "On small TSPs FUSS, with nothing to tune, does as well as the best tournament size.",
-    rule=f"At each population FUSS-R's and FUSS-F's saving over tuned TOURx-R is above -{MARGIN}.",
-    figure=TUNED,
-    main=True,
-)
+@claim("P4", "XIII", figure=TUNED, main=True)
 def fuss_matches_tuned(rows: pd.DataFrame) -> Finding:
+    """Claim: On small TSPs FUSS, with nothing to tune, does as well as the best tournament size.
+    Rule: At each population FUSS-R's and FUSS-F's saving over tuned TOURx-R is above -{MARGIN}.
+    """
     plain, both = over_tuned(rows, "FUSS-R"), over_tuned(rows, "FUSS-F")
     return all_of({"FUSS-R": no_worse(plain, LENGTH), "FUSS-F": no_worse(both, LENGTH)}).saying(
         f"FUSS's tours are {shorter(plain)} than the best-tuned tournament's, depending on the "
@@ -187,14 +174,11 @@ def fuss_matches_tuned(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P5",
-    "XIII",
-    "The worst tournament size under FUDS equals the best under random deletion.",
-    rule=f"At each population the worst TOURx-F's saving over tuned TOURx-R is within ±{MARGIN}.",
-    figure=TUNED,
-)
+@claim("P5", "XIII", figure=TUNED)
 def worst_with_fuds_equals_best_without(rows: pd.DataFrame) -> Finding:
+    """Claim: The worst tournament size under FUDS equals the best under random deletion.
+    Rule: At each population the worst TOURx-F's saving over tuned TOURx-R is within ±{MARGIN}.
+    """
     gains = worst_over_best(rows, "F", "R")
     return equal(gains, LENGTH).saying(
         f"Its tours are {shorter(gains)} ({shorter(pooled(gains))} on average), where within "
@@ -202,16 +186,13 @@ def worst_with_fuds_equals_best_without(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P6",
-    "XIII",
-    "Under random deletion the best tournament size is about 4 for small populations, and about 6 "
-    "at 5000.",
-    rule="The best of the sizes 3 to 6 beats each other size at populations 250 and 500, and the "
-    "best of 4 to 8 at 5000. Size 6 saves more over size 4 at 5000 than at 250.",
-    figure=FIG8,
-)
+@claim("P6", "XIII", figure=FIG8)
 def best_size_grows(rows: pd.DataFrame) -> Finding:
+    """Claim: Under random deletion the best tournament size is about 4 for small populations, and
+    about 6 at 5000.
+    Rule: The best of the sizes 3 to 6 beats each other size at populations 250 and 500, and the
+    best of 4 to 8 at 5000. Size 6 saves more over size 4 at 5000 than at 250.
+    """
     leads = {}
     for population, near in {250: (3, 4, 6), 500: (3, 4, 6), 5000: (4, 6, 8)}.items():
         sizes = tournaments(rows, "R", population=population)
@@ -227,14 +208,11 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P7",
-    "XIII",
-    "FUSS with FUDS is consistently the best scheme on small TSPs.",
-    rule="At each population FUSS-F's saving over the best other scheme is positive.",
-    figure=FIG8,
-)
+@claim("P7", "XIII", figure=FIG8)
 def fuss_with_fuds_is_best(rows: pd.DataFrame) -> Finding:
+    """Claim: FUSS with FUDS is consistently the best scheme on small TSPs.
+    Rule: At each population FUSS-F's saving over the best other scheme is positive.
+    """
     leads = {}
     for name, group in populations(rows).items():
         rivals = {
@@ -248,16 +226,13 @@ def fuss_with_fuds_is_best(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P8",
-    "XIII",
-    "With 100 cities FUDS helps small tournaments, and makes no difference to large ones.",
-    rule=f"FUDS's saving is positive for tournament sizes 2 and 3, and within ±{MARGIN} for 8 and "
-    "12. Runs reach only the lowest levels within our bounds, so levels over the range seen so far "
-    "count as well.",
-    figure="extra_tsp_100_cities",
-)
+@claim("P8", "XIII", figure="extra_tsp_100_cities")
 def fuds_with_100_cities(rows: pd.DataFrame) -> Finding:
+    """Claim: With 100 cities FUDS helps small tournaments, and makes no difference to large ones.
+    Rule: FUDS's saving is positive for tournament sizes 2 and 3, and within ±{MARGIN} for 8 and 12.
+    Runs reach only the lowest levels within our bounds, so levels over the range seen so far count
+    as well.
+    """
     readings, sizes = {}, []
     for name, group in rows.groupby("span", sort=False):
         weak, strong = (deletion_gains(group, saving, each) for each in (WEAK, STRONG))
@@ -273,15 +248,12 @@ def fuds_with_100_cities(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P9",
-    "XIII",
-    "Mutation by 2-opt does better than swapping two cities.",
-    rule="2-opt's saving over the swap is positive for FUSS and for the tournament size that is "
-    "best with each, under both deletions.",
-    figure="extra_tsp_two_opt",
-)
+@claim("P9", "XIII", figure="extra_tsp_two_opt")
 def two_opt_is_better(rows: pd.DataFrame) -> Finding:
+    """Claim: Mutation by 2-opt does better than swapping two cities.
+    Rule: 2-opt's saving over the swap is positive for FUSS and for the tournament size that is best
+    with each, under both deletions.
+    """
     moves = [select(rows, move=move) for move in ("2-opt", "swap")]
     gains = {f"tuned TOURx-{d}": saving(*(tuned(g, d) for g in moves)) for d in "RF"}
     gains |= {f"FUSS-{d}": saving(*(sample(g, f"FUSS-{d}") for g in moves)) for d in "RF"}
@@ -290,16 +262,13 @@ def two_opt_is_better(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P10",
-    "XIII",
-    "Over 300 generations FUDS harms no selection, helps tournaments of 3 and 12, and leaves FUSS "
-    "the best.",
-    rule=f"FUDS's saving is above -{MARGIN} for TOUR6 and FUSS, and positive for TOUR3 and TOUR12. "
-    "FUSS-F's saving over the best TOURx-F is positive.",
-    figure="extra_tsp_convergence_differences",
-)
+@claim("P10", "XIII", figure="extra_tsp_convergence_differences")
 def fuds_helps_convergence(rows: pd.DataFrame) -> Finding:
+    """Claim: Over 300 generations FUDS harms no selection, helps tournaments of 3 and 12, and
+    leaves FUSS the best.
+    Rule: FUDS's saving is above -{MARGIN} for TOUR6 and FUSS, and positive for TOUR3 and TOUR12.
+    FUSS-F's saving over the best TOURx-F is positive.
+    """
     lead = saving(sample(rows, "FUSS-F"), tuned(rows, "F"))
     parts = {
         "No harm": no_worse(deletion_gains(rows, saving, ("TOUR6", "FUSS")), LENGTH),
@@ -312,30 +281,24 @@ def fuds_helps_convergence(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P11",
-    "XIII",
-    "With larger populations FUSS even beats the best tournament size.",
-    rule="At populations 1000 and 5000 FUSS-R's saving over tuned TOURx-R is positive.",
-    figure=TUNED,
-)
+@claim("P11", "XIII", figure=TUNED)
 def fuss_beats_tuned_when_large(rows: pd.DataFrame) -> Finding:
+    """Claim: With larger populations FUSS even beats the best tournament size.
+    Rule: At populations 1000 and 5000 FUSS-R's saving over tuned TOURx-R is positive.
+    """
     gains = over_tuned(rows, "FUSS-R", (1000, 5000))
     return better(gains, LENGTH).saying(
         f"At populations 1000 and 5000 its tours are {shorter(gains)}."
     )
 
 
-@claim(
-    "P12",
-    "XIII",
-    "On small TSPs FUDS makes the tournament size matter much less: every size is near the best.",
-    rule="At each population the gap in length between the worst and the best size is smaller "
-    f"under FUDS, and the worst TOURx-F's saving over the best TOURx-F is above -{MARGIN}.",
-    figure=FIG8,
-    main=True,
-)
+@claim("P12", "XIII", figure=FIG8, main=True)
 def fuds_makes_size_matter_less(rows: pd.DataFrame) -> Finding:
+    """Claim: On small TSPs FUDS makes the tournament size matter much less: every size is near the
+    best.
+    Rule: At each population the gap in length between the worst and the best size is smaller under
+    FUDS, and the worst TOURx-F's saving over the best TOURx-F is above -{MARGIN}.
+    """
     narrowing = {
         name: difference(*(excess(worst(group, d), tuned(group, d)) for d in "RF"))
         for name, group in populations(rows).items()
@@ -348,14 +311,11 @@ def fuds_makes_size_matter_less(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P13",
-    "XIII",
-    "FUDS adds more to a tuned tournament, and to FUSS, when the population is small.",
-    rule="For each, FUDS's saving is greater at population 250 than at 5000.",
-    figure="extra_tsp_fuds_saving",
-)
+@claim("P13", "XIII", figure="extra_tsp_fuds_saving")
 def fuds_helps_small_populations_most(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS adds more to a tuned tournament, and to FUSS, when the population is small.
+    Rule: For each, FUDS's saving is greater at population 250 than at 5000.
+    """
     ends = [select(rows, population=size) for size in (250, 5000)]
     best = [saving(tuned(group, "F"), tuned(group, "R")) for group in ends]
     fuss = [saves(group, "FUSS-F", "FUSS-R") for group in ends]
@@ -365,14 +325,11 @@ def fuds_helps_small_populations_most(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P14",
-    "XIII",
-    "With 2-opt, much higher selection pressure can be used.",
-    rule="The best TOURx-R saves less over TOUR12-R with 2-opt than with the swap.",
-    figure="extra_tsp_two_opt",
-)
+@claim("P14", "XIII", figure="extra_tsp_two_opt")
 def two_opt_bears_pressure(rows: pd.DataFrame) -> Finding:
+    """Claim: With 2-opt, much higher selection pressure can be used.
+    Rule: The best TOURx-R saves less over TOUR12-R with 2-opt than with the swap.
+    """
     moves = [select(rows, move=move) for move in ("swap", "2-opt")]
     swap, two_opt = (saving(tuned(group, "R"), sample(group, "TOUR12-R")) for group in moves)
     return better(gap(swap, two_opt), LENGTH).saying(
@@ -381,14 +338,12 @@ def two_opt_bears_pressure(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "P15",
-    "XIII",
-    "FUSS picks a lone best individual of fitness 73, above 1000 of fitness 50 to 70, with chance "
-    "2/24; a tournament of 12 with chance 12/1000.",
-    rule=f"The engine's share of such picks is within a factor of {SHARE} of each.",
-)
+@claim("P15", "XIII")
 def fuss_picks_a_lone_best(draws: int, seed: int) -> Finding:
+    """Claim: FUSS picks a lone best individual of fitness 73, above 1000 of fitness 50 to 70, with
+    chance 2/24; a tournament of 12 with chance 12/1000.
+    Rule: The engine's share of such picks is within a factor of {SHARE} of each.
+    """
     fitness = [73, *np.resize(np.arange(50, 71), 1000)]
     shares, ratios = [], {}
     for scheme, chance in {"FUSS-R": 2 / 24, "TOUR12-R": 12 / 1000}.items():
@@ -400,14 +355,11 @@ def fuss_picks_a_lone_best(draws: int, seed: int) -> Finding:
     )
 
 
-@claim(
-    "P16",
-    "XIII",
-    "With 2-opt, FUDS still helps tournaments that are too small.",
-    rule="With 2-opt, FUDS's saving is positive for tournament sizes 2 and 3.",
-    figure="extra_tsp_two_opt",
-)
+@claim("P16", "XIII", figure="extra_tsp_two_opt")
 def fuds_helps_two_opt(rows: pd.DataFrame) -> Finding:
+    """Claim: With 2-opt, FUDS still helps tournaments that are too small.
+    Rule: With 2-opt, FUDS's saving is positive for tournament sizes 2 and 3.
+    """
     gains = deletion_gains(select(rows, move="2-opt"), saving, WEAK)
     return better(gains, LENGTH).saying(f"Under tournaments of 2 and 3 tours are {shorter(gains)}.")
 
@@ -422,14 +374,11 @@ def level_changes(rows: pd.DataFrame, factor: float) -> dict[str, Estimate]:
     }
 
 
-@claim(
-    "S5",
-    "V",
-    "FUDS is not very sensitive to its number of levels, around √P.",
-    rule=f"With half and with twice √P levels, the saving over √P levels is within ±{MARGIN}.",
-    figure="extra_tsp_fuds_levels",
-)
+@claim("S5", "V", figure="extra_tsp_fuds_levels")
 def levels_matter_little(rows: pd.DataFrame) -> Finding:
+    """Claim: FUDS is not very sensitive to its number of levels, around √P.
+    Rule: With half and with twice √P levels, the saving over √P levels is within ±{MARGIN}.
+    """
     changes = {
         f"{scheme}, {name}": change
         for scheme, own in rows.groupby("scheme")
@@ -440,15 +389,13 @@ def levels_matter_little(rows: pd.DataFrame) -> Finding:
     )
 
 
-@claim(
-    "S6",
-    "V",
-    "Deleting one of the two individuals closest in fitness beats random deletion, but not FUDS.",
-    rule="For each selection, closest-pair deletion's saving over random deletion is positive, and "
-    "so is FUDS's saving over closest-pair deletion.",
-    figure="extra_tsp_closest_pair",
-)
+@claim("S6", "V", figure="extra_tsp_closest_pair")
 def closest_pair_comes_second(rows: pd.DataFrame) -> Finding:
+    """Claim: Deleting one of the two individuals closest in fitness beats random deletion, but not
+    FUDS.
+    Rule: For each selection, closest-pair deletion's saving over random deletion is positive, and
+    so is FUDS's saving over closest-pair deletion.
+    """
     over = {other: deletion_gains(rows, saving, of="C", over=other) for other in "RF"}
     behind = better(deletion_gains(rows, saving, of="F", over="C"), LENGTH)
     return all_of({"Over random": better(over["R"], LENGTH), "FUDS over it": behind}).saying(

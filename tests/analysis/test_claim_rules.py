@@ -152,8 +152,12 @@ def test_censored_runs_prove_slowness_but_not_speed():
 
 
 def test_a_claim_is_judged_afresh_on_any_rows():
-    @claim("X1", "I", "A is |positive| <b>.", rule="Its mean is over $0.", main=True)
+    @claim("X1", "I", main=True)
     def positive(rows):
+        """Claim: A is |positive| <b>.
+        Rule: If it is {REPRODUCED}, its mean is
+        over $0.
+        """
         return better(mean(sample(rows, "A"))).saying("It is.", depends_on="the sign")
 
     rows = pd.DataFrame(
@@ -163,6 +167,7 @@ def test_a_claim_is_judged_afresh_on_any_rows():
     assert positive(rows.assign(scheme="B")).verdict == INCONCLUSIVE
     row = positive(rows).row()
     assert (row["verdict"], row["evidence"]) == (REPRODUCED, "1.50 [1.17, 1.83]; 20 runs")
+    assert row["rule"] == "If it is reproduced, its mean is over $0."
     columns = ("main", "held", "failed", "open", "summary", "depends_on")
     assert [row[name] for name in columns] == ["yes", "1", "0", "0", "It is.", "the sign"]
     page = as_markdown([row], note="quick scale")
