@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 from typer import Argument, Option
@@ -34,10 +34,15 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use.  [default: all]")]
-_Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")
-]
+
+
+def _flag(metavar: str, help: str, default: Any = None) -> Any:
+    """An option that takes a value. A default of ... means that it must be given."""
+    return Option(default, metavar=metavar, help=help)
+
+
+_JOBS = _flag("N", "Cores to use.  [default: all]")
+_SCHEDULER = _flag("ADDRESS", "Send the runs to this dask scheduler.")
 
 
 def main() -> None:
@@ -47,162 +52,6 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # a last search of Numba's many objects for garbage takes 0.2 s
     _app(prog_name="fuo")
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"fuo {version('fuo')}")
-        raise typer.Exit
-
-
-@_app.callback()
-def _top(
-    _: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Fitness uniform selection and deletion, after Hutter and Legg (2006)."""
-
-
-@_app.command("reproduce")
-def _reproduce(
-    scale: Annotated[str, Option(metavar="paper|quick", help="How many runs.")] = "paper",
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to write.  [default: reproduction]")
-    ] = None,
-    only: Annotated[str | None, Option(metavar="06,07", help="Just these notebooks.")] = None,
-    jobs: _Jobs = None,
-    data: Annotated[
-        Path | None, Option(metavar="DIR", help="Benchmark files.  [default: $FUO_DATA]")
-    ] = None,
-    offline: Annotated[
-        bool, Option("--offline", help="Download nothing; the same as FUO_OFFLINE=1.")
-    ] = False,
-    scheduler: _Scheduler = None,
-    seed: Annotated[
-        int | None,
-        Option(metavar="N", help="Use other random numbers, and say which verdicts then differ."),
-    ] = None,
-) -> None:
-    """Recompute every figure and verdict, and compare with the published record."""
-    from fuo.reproduce.command import reproduce
-
-    with _plain_errors():
-        reproduce(scale, out, only, jobs, data, offline, scheduler, seed)
-
-
-@_app.command("notebooks")
-def _notebooks(
-    folder: Annotated[Path, Argument(help="Where to put them.")] = Path("fuo-notebooks"),
-) -> None:
-    """Copy the notebooks out, to read and change. Files that are there already stay."""
-    from fuo.reproduce.command import copy_notebooks
-
-    with _plain_errors():
-        copy_notebooks(folder)
-        print(f"The notebooks are in {folder}. Open them with: jupyter lab {folder}")
-
-
-class _RunCommand(TyperCommand):
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """An option takes a fixed number of values, so `--bounds problem` gets its word twice."""
-        for i, word in reversed(list(enumerate(args))):
-            if word == "--bounds=problem" or (word == "problem" and args[i - 1] == "--bounds"):
-                args.insert(i + 1, "problem")
-        return super().parse_args(ctx, args)
-
-
-@_app.command("run", cls=_RunCommand)
-def _run(
-    sources: Annotated[
-        list[str],
-        Argument(
-            metavar="SOURCE...",
-            help="A file of TSPLIB, coordinates, DIMACS or set covering; or "
-            "deceptive:delta=0.01,dim=2, random-tsp:cities=20, tree:levels=8,q=0.9 or unimodal.",
-        ),
-    ],
-    scheme: Annotated[
-        str, Option(metavar="TOUR4-F,...", help="SELECTION-DELETION names, or auto.")
-    ],
-    population: Annotated[
-        int | None, Option(metavar="P", help="The full size.  [default: 1000; auto picks its own]")
-    ] = None,
-    initial: Annotated[
-        int | None, Option(metavar="N", help="Random individuals to start from.  [default: P]")
-    ] = None,
-    crossover: Annotated[
-        float | None,
-        Option(metavar="X", help="Chance of a second parent.  [default: 0.5; tree, unimodal: 0]"),
-    ] = None,
-    mutation: Annotated[
-        float | None, Option(metavar="X", help="Chance of mutating after it.  [default: 0.5]")
-    ] = None,
-    generations: Annotated[
-        int | None, Option(metavar="G", help="Stop after G times P evaluations.")
-    ] = None,
-    evaluations: Annotated[int | None, Option(metavar="N", help="Stop after N of them.")] = None,
-    stall: Annotated[
-        int | None, Option(metavar="G", help="Stop after G generations without improvement.")
-    ] = None,
-    target: Annotated[float | None, Option(metavar="X", help="Stop at this objective.")] = None,
-    bounds: Annotated[
-        tuple[str, str] | None,
-        Option(metavar="LO HI|problem", help="Fitness range of FUDS's levels.  [default: as seen]"),
-    ] = None,
-    fuds_levels: Annotated[
-        int | None, Option(metavar="N", help="Their number.  [default: the root of P]")
-    ] = None,
-    options: Annotated[
-        str, Option(metavar="NAME=VALUE,...", help="Operator options, such as move=2-opt.")
-    ] = "",
-    record: Annotated[
-        str, Option(metavar="NAME,...", help="More CSV columns: history, final, diversity.")
-    ] = "",
-    runs: Annotated[int, Option(metavar="N", help="Runs per source and scheme.")] = 1,
-    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same rows.")] = 1,
-    jobs: _Jobs = None,
-    scheduler: _Scheduler = None,
-    store: Annotated[
-        Path | None, Option(metavar="FILE", help="Keep finished runs here, and resume from it.")
-    ] = None,
-    csv: Annotated[
-        Path | None, Option(metavar="FILE|-", help="Write a row per run; - prints only these.")
-    ] = None,
-    best: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the best solution of one source.")
-    ] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw convergence, as .png, .pdf or .svg.")
-    ] = None,
-) -> None:
-    """Run schemes on problems, and print a summary."""
-    given = {name: value for name, value in settings_among(locals()).items() if value is not None}
-    if bounds:
-        given["bounds"] = bounds[0] if "problem" in bounds else tuple(map(typed, bounds))
-    recorded = record.replace(",", " ").split()
-    given["record"] = [*recorded, "history"] if plot else recorded
-    with _plain_errors():
-        to_screen = csv == Path("-")
-        files = [path for path in (store, None if to_screen else csv, best, plot) if path]
-        outputs.check_destinations(files, inputs=[Path(source) for source in sources], plot=plot)
-        if best and len(sources) > 1:
-            raise InputError("--best writes one solution, so it takes one source")
-        if recorded and not (csv or store):
-            warnings.warn("--record adds columns that only --csv or --store keeps.", stacklevel=1)
-        problems = open_sources(sources, options)
-        tasks = plan(problems, scheme, runs=runs, seed=seed, **given)
-        check_budget(task.settings for task in tasks)
-        rows = execute(tasks, jobs=jobs, store=store, scheduler=scheduler)
-        instances = [problem.instance(seed, 0) for problem in problems]
-        table = rows if "history" in recorded else rows.drop(columns="history", errors="ignore")
-        print(csv_text(table) if to_screen else outputs.summary(rows, instances), end="")
-        if csv and not to_screen:
-            write_whole(csv, csv_text(table))
-        if best:
-            outputs.write_best(rows, problems[0], seed, given | {"record": ()}, best)
-        if plot:
-            outputs.write_plot(rows, instances, plot)
 
 
 def _complain(text: object) -> None:
@@ -227,3 +76,117 @@ def _plain_errors() -> Iterator[None]:
     except (FuoError, OSError, MemoryError) as error:
         _complain(str(error) or "out of memory")
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fuo {version('fuo')}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _top(
+    _: bool = Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Fitness uniform selection and deletion, after Hutter and Legg (2006)."""
+
+
+@_app.command("reproduce")
+@_plain_errors()
+def _reproduce(
+    scale: str = _flag("paper|quick", "How many runs.", "paper"),
+    out: Path | None = _flag("DIR", "Where to write.  [default: reproduction]"),
+    only: str | None = _flag("06,07", "Just these notebooks."),
+    jobs: int | None = _JOBS,
+    data: Path | None = _flag("DIR", "Benchmark files.  [default: $FUO_DATA]"),
+    offline: bool = Option(False, "--offline", help="Download nothing; the same as FUO_OFFLINE=1."),
+    scheduler: str | None = _SCHEDULER,
+    seed: int | None = _flag("N", "Use other random numbers, and say which verdicts then differ."),
+) -> None:
+    """Recompute every figure and verdict, and compare with the published record."""
+    from fuo.reproduce.command import reproduce
+
+    reproduce(scale, out, only, jobs, data, offline, scheduler, seed)
+
+
+@_app.command("notebooks")
+@_plain_errors()
+def _notebooks(folder: Path = Argument(Path("fuo-notebooks"), help="Where to put them.")) -> None:
+    """Copy the notebooks out, to read and change. Files that are there already stay."""
+    from fuo.reproduce.command import copy_notebooks
+
+    copy_notebooks(folder)
+    print(f"The notebooks are in {folder}. Open them with: jupyter lab {folder}")
+
+
+class _RunCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """An option takes a fixed number of values, so `--bounds problem` gets its word twice."""
+        for i, word in reversed(list(enumerate(args))):
+            if word == "--bounds=problem" or (word == "problem" and args[i - 1] == "--bounds"):
+                args.insert(i + 1, "problem")
+        return super().parse_args(ctx, args)
+
+
+@_app.command("run", cls=_RunCommand)
+@_plain_errors()
+def _run(
+    sources: list[str] = Argument(
+        metavar="SOURCE...",
+        help="A file of TSPLIB, coordinates, DIMACS or set covering; or "
+        "deceptive:delta=0.01,dim=2, random-tsp:cities=20, tree:levels=8,q=0.9 or unimodal.",
+    ),
+    scheme: str = _flag("TOUR4-F,...", "SELECTION-DELETION names, or auto.", ...),
+    population: int | None = _flag("P", "The full size.  [default: 1000; auto picks its own]"),
+    initial: int | None = _flag("N", "Random individuals to start from.  [default: P]"),
+    crossover: float | None = _flag(
+        "X", "Chance of a second parent.  [default: 0.5; tree, unimodal: 0]"
+    ),
+    mutation: float | None = _flag("X", "Chance of mutating after it.  [default: 0.5]"),
+    generations: int | None = _flag("G", "Stop after G times P evaluations."),
+    evaluations: int | None = _flag("N", "Stop after N of them."),
+    stall: int | None = _flag("G", "Stop after G generations without improvement."),
+    target: float | None = _flag("X", "Stop at this objective."),
+    bounds: tuple[str, str] | None = _flag(
+        "LO HI|problem", "Fitness range of FUDS's levels.  [default: as seen]"
+    ),
+    fuds_levels: int | None = _flag("N", "Their number.  [default: the root of P]"),
+    options: str = _flag("NAME=VALUE,...", "Operator options, such as move=2-opt.", ""),
+    record: str = _flag("NAME,...", "More CSV columns: history, final, diversity.", ""),
+    runs: int = _flag("N", "Runs per source and scheme.", 1),
+    seed: int = _flag("S", "The same seed gives the same rows.", 1),
+    jobs: int | None = _JOBS,
+    scheduler: str | None = _SCHEDULER,
+    store: Path | None = _flag("FILE", "Keep finished runs here, and resume from it."),
+    csv: Path | None = _flag("FILE|-", "Write a row per run; - prints only these."),
+    best: Path | None = _flag("FILE", "Write the best solution of one source."),
+    plot: Path | None = _flag("FILE", "Draw convergence, as .png, .pdf or .svg."),
+) -> None:
+    """Run schemes on problems, and print a summary."""
+    given = {name: value for name, value in settings_among(locals()).items() if value is not None}
+    if bounds:
+        given["bounds"] = bounds[0] if "problem" in bounds else tuple(map(typed, bounds))
+    recorded = record.replace(",", " ").split()
+    given["record"] = [*recorded, "history"] if plot else recorded
+    to_screen = csv == Path("-")
+    files = [path for path in (store, None if to_screen else csv, best, plot) if path]
+    outputs.check_destinations(files, inputs=[Path(source) for source in sources], plot=plot)
+    if best and len(sources) > 1:
+        raise InputError("--best writes one solution, so it takes one source")
+    if recorded and not (csv or store):
+        warnings.warn("--record adds columns that only --csv or --store keeps.", stacklevel=1)
+    problems = open_sources(sources, options)
+    tasks = plan(problems, scheme, runs=runs, seed=seed, **given)
+    check_budget(task.settings for task in tasks)
+    rows = execute(tasks, jobs=jobs, store=store, scheduler=scheduler)
+    instances = [problem.instance(seed, 0) for problem in problems]
+    table = rows if "history" in recorded else rows.drop(columns="history", errors="ignore")
+    print(csv_text(table) if to_screen else outputs.summary(rows, instances), end="")
+    if csv and not to_screen:
+        write_whole(csv, csv_text(table))
+    if best:
+        outputs.write_best(rows, problems[0], seed, given | {"record": ()}, best)
+    if plot:
+        outputs.write_plot(rows, instances, plot)
