@@ -2,46 +2,39 @@
 
 import sys
 import time
-import uuid
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
 from fuo.engine import VERSION
 from fuo.engine.problem import Problem
-from fuo.engine.settings import Settings
 from fuo.errors import FuoError
-from fuo.sweeps.tasks import Outcome, perform
-from fuo.sweeps.workers import TICK, Finished, Work
+from fuo.sweeps.tasks import Outcome, Task, perform
+from fuo.sweeps.workers import TICK, Finished, Tick
 
 _BATCH = 8  # runs in one dask task, at most: many runs take less time than scheduling one
 
 
-def on_cluster(work: Work, scheduler: Any, finished: Finished, tick: Callable[[], None]) -> None:
+def on_cluster(tasks: list[Task], scheduler: Any, finished: Finished, tick: Tick) -> None:
     """`scheduler` is an address or a Client. Dask gives a lost worker's runs to the others."""
     with ExitStack() as stack:
         client = scheduler if hasattr(scheduler, "submit") else _connect(scheduler, stack)
-        size = min(_BATCH, len(work) // 64 + 1)
-        name = f"fuo-{uuid.uuid4().hex}"
-        sent: dict[int, Any] = {}
-        batches: dict[Any, Work] = {}
+        # Each instance is sent once, as a task: unlike scattered data, that outlives its worker.
+        instances = {id(task.instance): task.instance for task in tasks}
+        sent = {i: client.submit(_keep, each, pure=False) for i, each in instances.items()}
+        size = min(_BATCH, len(tasks) // 64 + 1)
+        batches: dict[Any, list[Task]] = {}
         stack.callback(_cancel, client, batches)
-        for start in range(0, len(work), size):
-            batch = work[start : start + size]
-            for _, problem in batch:  # a task, unlike scattered data, survives its worker's death
-                if id(problem) not in sent:
-                    sent[id(problem)] = client.submit(_keep, problem, pure=False)
-            runs = [(task.settings, task.seed, task.run) for task, _ in batch]
-            problems = [sent[id(problem)] for _, problem in batch]
-            future = client.submit(_perform_all, VERSION, problems, runs, key=f"{name}-{start}")
-            batches[future] = batch
+        for start in range(0, len(tasks), size):
+            batch = tasks[start : start + size]
+            problems = [sent[id(task.instance)] for task in batch]
+            runs = [(task.settings, task.seed, task.run, task.key) for task in batch]
+            batches[client.submit(_perform_all, VERSION, problems, runs, pure=False)] = batch
         warn_at = time.monotonic() + 10
         while batches:
             time.sleep(TICK / 5)
             for future in [each for each in batches if each.done()]:
                 if outcomes := _outcomes(future):
-                    tasks = [task for task, _ in batches.pop(future)]
-                    finished.extend(zip(tasks, outcomes, strict=True))
+                    finished.extend(zip(batches.pop(future), outcomes, strict=True))
             tick()
             if client.status != "running":
                 raise FuoError("lost the connection to the dask scheduler")
@@ -76,7 +69,7 @@ def _outcomes(future: Any) -> list[Outcome] | None:
         raise FuoError(f"a run failed on the cluster: {error!r}") from error
 
 
-def _cancel(client: Any, batches: dict[Any, Work]) -> None:
+def _cancel(client: Any, batches: dict[Any, list[Task]]) -> None:
     if batches and client.status == "running":
         client.cancel(list(batches))
 
@@ -85,9 +78,7 @@ def _keep(problem: Problem) -> Problem:
     return problem
 
 
-def _perform_all(
-    version: int, problems: list[Problem], runs: list[tuple[Settings, int, int]]
-) -> list[Outcome]:
+def _perform_all(version: int, problems: list[Problem], runs: list[Any]) -> list[Outcome]:
     from distributed import get_worker
 
     if version != VERSION:
@@ -98,8 +89,7 @@ def _perform_all(
     state = worker.state.tasks[worker.get_current_task()]
     outcomes = []
     for problem, run in zip(problems, runs, strict=True):
-        outcome = perform(problem, *run, lambda: state.state == "cancelled")
-        if outcome is None:
+        if not (outcome := perform(Task(problem, *run), lambda: state.state == "cancelled")):
             raise FuoError("the run was cancelled")
         outcomes.append(outcome)
     return outcomes

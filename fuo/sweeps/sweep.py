@@ -94,9 +94,9 @@ def _compute(
     """Add the tasks' outcomes to `outcomes` and to the store, a few times a second."""
     instances = {id(task.instance): task.instance for task in tasks}
     problems = {identity: instance.resolve() for identity, instance in instances.items()}
-    work = [(task, problems[id(task.instance)]) for task in tasks]
-    for task, problem in work:
-        check_run(problem, task.settings)
+    tasks = [task._replace(instance=problems[id(task.instance)]) for task in tasks]
+    for task in tasks:
+        check_run(task.instance, task.settings)
     finished: Finished = deque()
     before, saved_at = len(outcomes), time.monotonic()
 
@@ -114,12 +114,12 @@ def _compute(
         if scheduler is not None:
             from fuo.sweeps.cluster import on_cluster
 
-            on_cluster(work, scheduler, finished, save)
+            on_cluster(tasks, scheduler, finished, save)
         else:
             compiled = all(problem._compiled for problem in problems.values())
             python = not compiled or any(task.settings.parsed.in_python for task in tasks)
             spread = on_processes if python else on_threads
-            spread(work, jobs or cores(), finished, save)
+            spread(tasks, min(jobs or cores(), len(tasks)), finished, save)
     finally:
         save(every=0)
 
@@ -144,17 +144,12 @@ def _how_to_resume(done: int, tasks: list[Task], store: Store | None) -> str:
 def _table(tasks: list[Task], outcomes: Mapping[str, Outcome]) -> "pd.DataFrame":
     import pandas as pd
 
-    def row(task: Task) -> dict[str, Any]:
+    rows = []
+    for task in tasks:
         outcome = outcomes[task.key]
-        return {
-            **task.columns,
-            **{name: outcome[name] for name in OUTCOME},
-            "seconds": outcome.get("seconds", np.nan),
-            "key": task.key,
-            **{
-                name: np.array(outcome[name], np.float64).reshape(-1, len(RECORDS[name]))
-                for name in task.settings.record
-            },
-        }
-
-    return pd.DataFrame([row(task) for task in tasks])
+        row = task.columns | {name: outcome[name] for name in OUTCOME}
+        row |= {"seconds": outcome.get("seconds", np.nan), "key": task.key}
+        for name in task.settings.record:
+            row[name] = np.array(outcome[name], np.float64).reshape(-1, len(RECORDS[name]))
+        rows.append(row)
+    return pd.DataFrame(rows)

@@ -4,14 +4,13 @@ import hashlib
 import itertools
 import json
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuo.checks import whole
 from fuo.engine import VERSION
-from fuo.engine.problem import Problem, instance_of
+from fuo.engine.problem import instance_of
 from fuo.engine.run import Run
 from fuo.engine.schemes import Scheme
 from fuo.engine.settings import Settings, make_settings
@@ -23,8 +22,7 @@ OUTCOME = ("objective", "evaluations", "found_at", "stop")
 _MOST_TASKS = 2_000_000
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """`instance` is a Problem, or stands for one that its `resolve` loads."""
 
     instance: Any
@@ -95,23 +93,14 @@ def plan(
     return tasks
 
 
-def perform(
-    problem: Problem,
-    settings: Settings,
-    seed: int,
-    number: int,
-    cancelled: Callable[[], bool] = lambda: False,
-) -> Outcome | None:
+def perform(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outcome | None:
     """Compute one run. A cancelled run has no outcome, so it can never pass for a finished one."""
-    run = Run(problem, settings, seed, number)
+    run = Run(task.instance, task.settings, task.seed, task.run)
     run.finish(cancelled)
     if not run.finished:
         return None
-    return {
-        **{name: getattr(run, name) for name in OUTCOME},
-        "seconds": run.seconds,
-        **{name: run.recorded(name) for name in settings.record},
-    }
+    outcome = {name: getattr(run, name) for name in (*OUTCOME, "seconds")}
+    return outcome | {name: run.recorded(name) for name in task.settings.record}
 
 
 def _describe(instance: Any, settings: Settings, seed: int) -> str:

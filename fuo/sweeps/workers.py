@@ -10,32 +10,27 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 
-from fuo.engine.problem import Problem
 from fuo.errors import FuoError, InputError
 from fuo.sweeps.tasks import Outcome, Task, perform
 
-Work = list[tuple[Task, Problem]]
 Finished = deque[tuple[Task, Outcome]]
+Tick = Callable[[], None]
 TICK = 0.25  # seconds
 
 
-def on_threads(work: Work, jobs: int, finished: Finished, tick: Callable[[], None]) -> None:
+def on_threads(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
     """For compiled problems. Threads share one compilation, and release the GIL."""
-    waiting, stop = deque(work), threading.Event()
+    waiting, stop = iter(tasks), threading.Event()
 
     def serve() -> None:
-        while not stop.is_set():
-            try:
-                task, problem = waiting.popleft()
-            except IndexError:
-                return
-            if outcome := perform(problem, task.settings, task.seed, task.run, stop.is_set):
+        while not stop.is_set() and (task := next(waiting, None)):
+            if outcome := perform(task, stop.is_set):
                 finished.append((task, outcome))
 
     pool = ThreadPoolExecutor(jobs)
     serving: set[Future[None]] = set()
     try:
-        serving = {pool.submit(serve) for _ in range(min(jobs, len(work)))}
+        serving = {pool.submit(serve) for _ in range(jobs)}
         while serving:
             ended, serving = wait(serving, TICK, "FIRST_EXCEPTION")
             for each in ended:
@@ -47,26 +42,22 @@ def on_threads(work: Work, jobs: int, finished: Finished, tick: Callable[[], Non
         wait(serving, 1)  # a thread that is compiling ends by itself when that is done
 
 
-def on_processes(work: Work, jobs: int, finished: Finished, tick: Callable[[], None]) -> None:
+def on_processes(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
     """For Python functions, which hold the GIL. With one job they run in the calling thread."""
     import joblib
 
-    def numbered(i: int, *arguments: object) -> tuple[int, Outcome | None]:
-        return i, perform(*arguments)  # type: ignore[arg-type]
+    def numbered(i: int, task: Task) -> tuple[int, Outcome | None]:
+        return i, perform(task)
 
-    calls = (
-        joblib.delayed(numbered)(i, problem, task.settings, task.seed, task.run)
-        for i, (task, problem) in enumerate(work)
-    )
     options = {"return_as": "generator_unordered", "max_nbytes": None}
     try:
-        parallel = joblib.Parallel(min(jobs, len(work)), **options)
+        parallel = joblib.Parallel(jobs, **options)
     except ValueError:  # the caller has chosen a backend that cannot hand back runs as they finish
-        parallel = joblib.Parallel(min(jobs, len(work)), backend="loky", **options)
-    results = parallel(calls)
+        parallel = joblib.Parallel(jobs, backend="loky", **options)
+    results = parallel(joblib.delayed(numbered)(i, task) for i, task in enumerate(tasks))
     try:
         for i, outcome in results:
-            finished.append((work[i][0], outcome))
+            finished.append((tasks[i], outcome))
             tick()
     except pickle.PicklingError as error:
         raise InputError("the function cannot be sent to other processes: use jobs=1") from error
