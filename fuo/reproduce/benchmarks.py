@@ -4,9 +4,6 @@ A file is looked for in the data folder (FUO_DATA), then in the user's cache, an
 unless FUO_OFFLINE=1. Wherever it is found, its parsed content must have the pinned digest.
 """
 
-from __future__ import annotations
-
-import dataclasses
 import io
 import os
 import tarfile
@@ -15,8 +12,8 @@ import warnings
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -27,7 +24,7 @@ from fuo.engine.problem import Problem
 from fuo.errors import FuoError, InputError
 from fuo.files import cache_folder, write_whole
 from fuo.formats import loads
-from fuo.problems import MaxSat
+from fuo.problems import MaxSat, SetCover
 from fuo.reproduce import stand_ins
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
@@ -159,49 +156,12 @@ def stand_in(instance: str) -> Problem:
     return stand_ins.three_sat(name, VARIABLES, CLAUSES)
 
 
-@cache
-def _example(is_formula: bool) -> Problem:
-    """Any problem of the kind: it knows the options, their defaults and their limits."""
-    return MaxSat(3, [[1, 2, 3]]) if is_formula else stand_in("scp42")
-
-
-@dataclass
-class BenchmarkFiles:
-    """One notebook's benchmarks: those it has read, and why stand-ins replace others."""
-
-    allow_stand_ins: bool = True
-    read: dict[str, Problem] = field(default_factory=dict)
-    replaced: dict[str, str] = field(default_factory=dict)
-
-    def get(self, name: str) -> Benchmark | Formulas:
-        if name == UF150:
-            return Formulas(Benchmark(formula, self) for formula in FORMULAS)
-        return Benchmark(choice("benchmark", name, [*SET_COVERS, UF150]), self)
-
-    def fetch(self, benchmarks: list[Benchmark]) -> None:
-        """Read them all, or else replace them all: real instances and stand-ins never mix."""
-        why = next((self.replaced[x.collection] for x in benchmarks if x.is_stand_in), None)
-        try:
-            for each in () if why else benchmarks:
-                each.resolve()
-        except Unavailable as error:
-            if not self.allow_stand_ins:
-                raise Unavailable(
-                    f"{error} Stand-ins may not replace the published copy."
-                ) from None
-            why = str(error)
-            if not is_offline():
-                warnings.warn(f"Using stand-ins: {why}", stacklevel=2)
-        if why:
-            self.replaced |= {each.collection: why for each in benchmarks}
-
-
 @dataclass(frozen=True)
 class Benchmark:
     """A source for sweeps that reads its file only when there is a run to compute."""
 
     original: str
-    files: BenchmarkFiles = field(repr=False)
+    files: "BenchmarkFiles" = field(repr=False)
     options: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -222,9 +182,11 @@ class Benchmark:
             return stand_in(self.original).digest
         return pinned_digests()[self.original]
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, Any]:
-        return _example(self.original in FORMULAS).replace(**self.options).parameters
+        """Any problem of the kind knows the options, their defaults and their limits."""
+        example = MaxSat(1, [[1]]) if self.original in FORMULAS else SetCover([1], [[0]])
+        return example.replace(**self.options).parameters
 
     @property
     def optimum(self) -> int | None:
@@ -233,24 +195,16 @@ class Benchmark:
             return None
         return CLAUSES if self.original in FORMULAS else SET_COVERS[self.original][0]
 
-    def replace(self, **options: Any) -> Benchmark:
+    def replace(self, **options: Any) -> "Benchmark":
         """The same instance with other operator options."""
-        return dataclasses.replace(self, options=self.options | options)
+        return replace(self, options=self.options | options)
 
-    def instance(self, seed: int, run: int) -> Benchmark:
+    def instance(self, seed: int, run: int) -> "Benchmark":
         return self
 
     def resolve(self) -> Problem:
-        if self.is_stand_in:
-            return stand_in(self.original).replace(**self.options)
-        if self.original not in self.files.read:
-            self.files.read[self.original] = load(self.original)
-        return self.files.read[self.original].replace(**self.options)
-
-    def problem(self) -> Problem:
-        """The instance itself, or its stand-in if the file cannot be had."""
-        self.files.fetch([self])
-        return self.resolve()
+        source = stand_in if self.is_stand_in else self.files.load
+        return source(self.original).replace(**self.options)
 
 
 class Formulas(list[Benchmark]):
@@ -260,8 +214,37 @@ class Formulas(list[Benchmark]):
         chosen = super().__getitem__(index)
         return Formulas(chosen) if isinstance(index, slice) else chosen
 
-    def replace(self, **options: Any) -> Formulas:
+    def replace(self, **options: Any) -> "Formulas":
         return Formulas(each.replace(**options) for each in self)
+
+
+class BenchmarkFiles:
+    """One notebook's benchmarks: those it has read, and why stand-ins replace others."""
+
+    def __init__(self, allow_stand_ins: bool = True) -> None:
+        self.allow_stand_ins = allow_stand_ins
+        self.load = cache(load)
+        self.replaced: dict[str, str] = {}
+
+    def get(self, name: str) -> Benchmark | Formulas:
+        if name == UF150:
+            return Formulas(Benchmark(formula, self) for formula in FORMULAS)
+        return Benchmark(choice("benchmark", name, [*SET_COVERS, UF150]), self)
+
+    def fetch(self, benchmarks: list[Benchmark]) -> None:
+        """Read them all, or else replace them all: real instances and stand-ins never mix."""
+        why = next((self.replaced[x.collection] for x in benchmarks if x.is_stand_in), None)
+        try:
+            for each in () if why else benchmarks:
+                self.load(each.original)
+        except Unavailable as error:
+            why = str(error)
+            if not self.allow_stand_ins:
+                raise Unavailable(f"{why} Stand-ins may not replace the published copy.") from None
+            if not is_offline():
+                warnings.warn(f"Using stand-ins: {why}", stacklevel=2)
+        if why:
+            self.replaced |= {each.collection: why for each in benchmarks}
 
 
 def among(sources: Any) -> list[Benchmark]:

@@ -5,6 +5,7 @@ import zlib
 import numpy as np
 from numba import njit
 
+from fuo.compiled.jit import Array
 from fuo.problems import MaxSat, SetCover
 
 WALK_FLIPS = 30_000
@@ -32,7 +33,7 @@ def three_sat(name: str, variables: int, clauses: int) -> MaxSat:
     return MaxSat(variables, satisfiable_clauses(name, variables, clauses)[0].tolist(), name=name)
 
 
-def satisfiable_clauses(name: str, variables: int, clauses: int) -> tuple[np.ndarray, np.ndarray]:
+def satisfiable_clauses(name: str, variables: int, clauses: int) -> tuple[Array, Array]:
     """Uniform random 3-SAT, and an assignment that satisfies it.
 
     Formulas are drawn until WalkSAT solves one. SATLIB filters with a complete solver, so the
@@ -40,34 +41,33 @@ def satisfiable_clauses(name: str, variables: int, clauses: int) -> tuple[np.nda
     """
     random = _generator(name)
     while True:
-        chosen = random.random((clauses, variables)).argpartition(3)[:, :3].copy()
-        chosen.sort()
+        chosen = np.sort(random.random((clauses, variables)).argpartition(3)[:, :3])
         wanted = random.integers(2, size=chosen.shape)
         values = random.integers(2, size=variables)
-        places = np.argsort(chosen.ravel(), kind="stable")
-        starts = np.searchsorted(chosen.ravel()[places], np.arange(variables + 1))
+        literals = (2 * chosen + wanted).ravel()
+        holders = np.argsort(literals) // 3
+        starts = np.searchsorted(np.sort(literals), np.arange(2 * variables + 1))
         true = (values[chosen] == wanted).sum(axis=1)
-        _walk(chosen, wanted, places, starts, values, true, random.random((WALK_FLIPS, 2)))
-        if (values[chosen] == wanted).any(axis=1).all():
+        _walk(chosen, holders, starts, values, true, random.random((WALK_FLIPS, 2)))
+        if true.all():
             return (chosen + 1) * (2 * wanted - 1), values
 
 
 @njit
 def _walk(
-    chosen: np.ndarray,
-    wanted: np.ndarray,
-    places: np.ndarray,
-    starts: np.ndarray,
-    values: np.ndarray,
-    true: np.ndarray,
-    draws: np.ndarray,
+    chosen: Array, holders: Array, starts: Array, values: Array, true: Array, draws: Array
 ) -> None:
     """WalkSAT on `values`, until every clause has a `true` literal or the draws run out.
 
-    Variable v occurs at places[starts[v]:starts[v + 1]], each 3 * clause + position.
+    Literal i = 2 * variable + value is in the clauses holders[starts[i]:starts[i + 1]].
     """
-    for step in range(len(draws)):
-        clause = int(draws[step, 0] * len(true))
+
+    def satisfied_by(variable: int) -> Array:
+        literal = 2 * variable + values[variable]
+        return holders[starts[literal] : starts[literal + 1]]
+
+    for place, noise in draws:
+        clause = int(place * len(true))
         for _ in range(len(true)):
             if true[clause] == 0:
                 break
@@ -75,17 +75,16 @@ def _walk(
         if true[clause] > 0:
             return
         flip, fewest = 0, len(true)
-        for position in range(3):
-            variable, broken = chosen[clause, position], 0
-            for i in range(starts[variable], starts[variable + 1]):
-                other, there = divmod(places[i], 3)
-                if true[other] == 1 and wanted[other, there] == values[variable]:
-                    broken += 1
+        for variable in chosen[clause]:
+            broken = 0
+            for other in satisfied_by(variable):
+                broken += true[other] == 1
             if broken < fewest:
                 flip, fewest = variable, broken
-        if fewest > 0 and draws[step, 1] < 0.5:
-            flip = chosen[clause, int(draws[step, 1] * 6)]
+        if fewest > 0 and noise < 0.5:
+            flip = chosen[clause, int(noise * 6)]
+        for other in satisfied_by(flip):
+            true[other] -= 1
         values[flip] = 1 - values[flip]
-        for i in range(starts[flip], starts[flip + 1]):
-            other, there = divmod(places[i], 3)
-            true[other] += 1 if wanted[other, there] == values[flip] else -1
+        for other in satisfied_by(flip):
+            true[other] += 1

@@ -77,6 +77,13 @@ def requests(home, faults, pauses, monkeypatch):
         server.shutdown()
 
 
+def fetched(name, **options):
+    """The instance itself, or its stand-in if the file cannot be had."""
+    files = BenchmarkFiles(**options)
+    files.fetch([benchmark := files.get(name)])
+    return benchmark.resolve()
+
+
 def archive(path, members):
     with tarfile.open(path, "w:gz") as tar:
         for name, content in members.items():
@@ -121,7 +128,7 @@ def test_an_archive_that_a_browser_has_unpacked_is_found(home):
 def test_wrong_content_is_an_error_that_names_the_file(home, requests, content):
     (home / "data/scp42.txt").write_bytes(content)
     with pytest.raises(InputError, match=r"[/\\]scp42.txt is not the benchmark scp42"):
-        BenchmarkFiles().get("scp42").problem()
+        fetched("scp42")
     assert requests == []
 
 
@@ -156,9 +163,9 @@ def test_bad_replies_give_a_stand_in_say_why_and_are_forgotten(home, requests, f
     (home / "served/scp42.txt").write_bytes(COVER)
     faults += [BAD_REPLIES[cause]] * 3
     with pytest.warns(UserWarning, match=f"Using stand-ins.*download failed.*({cause})"):
-        assert BenchmarkFiles().get("scp42").problem().name == "scp42-stand-in"
+        assert fetched("scp42").name == "scp42-stand-in"
     assert not (home / "cache/benchmarks").exists()
-    assert BenchmarkFiles().get("scp42").problem().name == "scp42"
+    assert fetched("scp42").name == "scp42"
 
 
 def test_every_cut_of_an_archive_is_a_failed_download(home, requests, faults):
@@ -216,7 +223,7 @@ def test_one_missing_file_replaces_them_all(home):
 
 def test_stand_ins_can_be_forbidden(home):
     with pytest.raises(Unavailable, match="published copy"):
-        BenchmarkFiles(allow_stand_ins=False).get("scp42").problem()
+        fetched("scp42", allow_stand_ins=False)
 
 
 def test_bad_names_are_refused(home, monkeypatch):
