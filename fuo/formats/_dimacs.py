@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fuo.formats._numbers import Numbers, declared
-from fuo.formats._text import Text, quoted
+from fuo.formats._text import error_at, line_at, quoted
 from fuo.problems.max_sat import MaxSat
 
 MAX_VARIABLES = 10_000_000
@@ -18,19 +18,17 @@ _LATER_HEADER = re.compile(rb"\n *+([pP] [^\n]*)")
 _COMMENT = re.compile(rb"[cC](?<!\S.)[^\n]*")  # from a word that begins with c to the line's end
 
 
-def read(text: Text, name: str) -> MaxSat:
-    variables, count, start = _header(text, _STATEMENT.search(text.data))
-    for line in _LATER_HEADER.finditer(text.data, start):
+def read(text: bytes, name: str) -> MaxSat:
+    variables, count, start = _header(text, _STATEMENT.search(text))
+    for line in _LATER_HEADER.finditer(text, start):
         if (other := _header(text, line)[:2]) != (variables, count):
             cause = "this header declares {} variables and {} clauses".format(*other)
-            raise text.error_at(line.end(), f"{cause}, but the first {variables} and {count}")
-    clause_lines = _COMMENT.sub(b"", _LATER_HEADER.sub(b"\n", text.data[start:]))
-    text = Text(text.source, text.data[:start] + clause_lines)
+            raise error_at(text, line.end(), f"{cause}, but the first {variables} and {count}")
+    clause_lines = _COMMENT.sub(b"", _LATER_HEADER.sub(b"\n", text[start:]))
+    text = text[:start] + clause_lines
     numbers = Numbers(text, start, _end(text, start))
-    numbers.reject(
-        numbers.outside(-variables, variables),
-        f"literal {{}} is out of range: the header declares {variables} variables",
-    )
+    cause = f"literal {{}} is out of range: the header declares {variables} variables"
+    numbers.reject_outside(-variables, variables, cause)
     literals = numbers.values.astype(np.int32)
     ends = np.flatnonzero(literals == 0)
     after = int(ends[-1]) + 1 if len(ends) else 0
@@ -50,42 +48,39 @@ def read(text: Text, name: str) -> MaxSat:
     return MaxSat(variables, clauses, name=name)
 
 
-def _header(text: Text, line: re.Match[bytes] | None) -> tuple[int, int, int]:
+def _header(text: bytes, line: re.Match[bytes] | None) -> tuple[int, int, int]:
     """The declared numbers of variables and clauses, and the offset at which the clauses start."""
     if line is None:
-        raise text.error_at(len(text.data.rstrip()), "the file ends before its 'p cnf' line")
+        raise error_at(text, len(text.rstrip()), "the file ends before its 'p cnf' line")
     words, at = line[1].lower().split(maxsplit=4), line.start(1)
     if words[:2] == [b"p", b"wcnf"] or words[0] == b"h":
-        raise text.error_at(at, f"this is {_WEIGHTED}")
+        raise error_at(text, at, f"this is {_WEIGHTED}")
     if words[0] == b"p" and len(words) > 1 and words[1] != b"cnf":
         cause = f"the DIMACS format {quoted(words[1])} is not supported, only 'cnf'"
-        raise text.error_at(at, cause)
+        raise error_at(text, at, cause)
     if words[0] != b"p" or len(words) < 4 or (len(words) > 4 and words[4][:1] != b"c"):
         cause = f"expected 'p cnf VARIABLES CLAUSES', found {quoted(line[1])}"
         if words[0].isdigit():
             cause += f"; a file without that line may be {_WEIGHTED}"
-        raise text.error_at(at, cause)
-    return (
-        declared(text, at, words[2], "variables", MAX_VARIABLES),
-        declared(text, at, words[3], "clauses", MAX_CLAUSES),
-        line.end(),
-    )
+        raise error_at(text, at, cause)
+    variables = declared(text, at, words[2], "variables", MAX_VARIABLES)
+    return variables, declared(text, at, words[3], "clauses", MAX_CLAUSES), line.end()
 
 
-def _end(text: Text, start: int) -> int:
+def _end(text: bytes, start: int) -> int:
     """Where the clauses stop: at SATLIB's closing `%` and `0`, or with the file."""
-    mark = text.data.find(b"%", start)
+    mark = text.find(b"%", start)
     if mark < 0:
-        return len(text.data)
-    if text.data[mark + 1 :].strip() not in (b"", b"0"):
-        raise text.error_at(mark, "'%' closes the formula, but more than a 0 follows it")
+        return len(text)
+    if text[mark + 1 :].strip() not in (b"", b"0"):
+        raise error_at(text, mark, "'%' closes the formula, but more than a 0 follows it")
     return mark
 
 
-def _is_whole(text: Text, numbers: Numbers) -> bool:
+def _is_whole(text: bytes, numbers: Numbers) -> bool:
     """Whether a last clause without its 0, which DIMACS allows, can be told from a cut one.
 
     It can when its line is finished and no clause of the file runs on over the end of a line.
     """
     runs_on = (np.diff(numbers.lines) > 0) & (numbers.values[:-1] != 0)
-    return not runs_on.any() and text.line_at(len(text.data)) > int(numbers.lines[-1])
+    return not runs_on.any() and line_at(text, len(text)) > int(numbers.lines[-1])

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fuo.compiled.jit import Array
 from fuo.errors import InputError
-from fuo.formats._text import Text, quoted
+from fuo.formats._text import error_at, error_on, line_at, quoted
 
 MAX_NUMBERS = 50_000_000
 MAX_VALUE = 1e15  # whole numbers up to here are exact as floats
@@ -20,31 +20,30 @@ _SURELY_DECIMAL = re.compile(rb",(?!\d{3}\b)|\d{4},|(?<![\d,])0,")  # 1,234 may 
 
 
 class Numbers:
-    """The numbers of `text.data[start:end]`, as `values`, none larger than `limit`."""
+    """The numbers of `text[start:end]`, as `values`, none larger than `limit`."""
 
     def __init__(
-        self, text: Text, start: int = 0, end: int | None = None, limit: float = MAX_VALUE
+        self, text: bytes, start: int = 0, end: int | None = None, limit: float = MAX_VALUE
     ) -> None:
         self._start, self._limit = start, limit
-        self._end = len(text.data) if end is None else end
+        self._end = len(text) if end is None else end
         self._text = with_blanks_and_points(text, start, self._end)
-        parts = [np.empty(0)]
-        count = 0
+        parts, count = [np.empty(0)], 0
         for offset, chunk in self._chunks():
             parts.append(self._parse(offset, chunk))
             count += len(parts[-1])
             if count > MAX_NUMBERS:
-                raise text.error_at(offset, f"more numbers than the limit of {MAX_NUMBERS:,}")
-        self.values: NDArray[np.float64] = np.concatenate(parts)
+                raise error_at(text, offset, f"more numbers than the limit of {MAX_NUMBERS:,}")
+        self.values = np.concatenate(parts)
 
     def __len__(self) -> int:
         return len(self.values)
 
     @cached_property
-    def lines(self) -> NDArray[np.int32]:
+    def lines(self) -> Array:
         """The line of each number."""
         lines = np.empty(len(self), np.int32)
-        line, done = self._text.line_at(self._start), 0
+        line, done = line_at(self._text, self._start), 0
         for _, chunk in self._chunks():
             codes = np.frombuffer(b" " + chunk, np.uint8)
             blank = codes <= ord(" ")
@@ -54,37 +53,42 @@ class Numbers:
             line, done = line + int(feeds[-1]), done + len(found)
         return lines
 
+    def by_line(self, start: int = 0) -> tuple[Array, Array]:
+        """From number `start` on: the index of each line's first number, and how many it has."""
+        firsts = start + np.flatnonzero(np.diff(self.lines[start:], prepend=np.int32(0)))
+        return firsts, np.diff(firsts, append=len(self))
+
     def error(self, index: int, cause: str) -> InputError:
         """An error on the line of number `index`, or of the last one if there are fewer."""
         if len(self) == 0:
-            return self._text.error_at(self._start, cause)
-        return self._text.error(int(self.lines[min(index, len(self) - 1)]), cause)
+            return error_at(self._text, self._start, cause)
+        return error_on(int(self.lines[min(index, len(self) - 1)]), cause)
 
     def miscounted(self, needed: int, cause: str) -> InputError:
         """An error where the surplus numbers begin, or where there are too few."""
         return self.error(needed, cause + "; the file may be truncated" * (len(self) < needed))
 
-    def reject(self, bad: NDArray[np.bool_], cause: str) -> None:
+    def reject(self, bad: Array, cause: str) -> None:
         """Raise for the first number that `bad` marks. `{}` in `cause` stands for it."""
         if bad.any():
             index = int(bad.argmax())
             raise self.error(index, cause.format(shown(self.values[index])))
 
-    def outside(self, low: int, high: int) -> NDArray[np.bool_]:
-        """Mark each number that is not one of the whole numbers from `low` to `high`."""
-        return (self.values < low) | (self.values > high) | (self.values != np.rint(self.values))
+    def reject_outside(self, low: int, high: int, cause: str, among: Array | bool = True) -> None:
+        """Reject any number `among` those marked that is not whole, or not in this range."""
+        values = self.values
+        self.reject(((values < low) | (values > high) | (values != np.rint(values))) & among, cause)
 
     def _chunks(self) -> Iterator[tuple[int, bytes]]:
-        data, offset = self._text.data, self._start
+        offset = self._start
         while offset < self._end:
-            blank = _BLANK.search(data, offset + _CHUNK, self._end)
+            blank = _BLANK.search(self._text, offset + _CHUNK, self._end)
             stop = blank.start() if blank else self._end
-            yield offset, data[offset:stop]
+            yield offset, self._text[offset:stop]
             offset = stop
 
-    def _parse(self, offset: int, chunk: bytes) -> NDArray[np.float64]:
-        values = _values(chunk, self._limit)
-        if values is not None:
+    def _parse(self, offset: int, chunk: bytes) -> Array:
+        if (values := _values(chunk, self._limit)) is not None:
             return values
         words = re.finditer(rb"[^ \n]+", chunk)
         word = next(word for word in words if _values(word[0], self._limit) is None)
@@ -92,10 +96,10 @@ class Numbers:
             cause = f"{quoted(word[0])} is beyond the limit of {MAX_VALUE:g}"
         else:
             cause = f"expected a number, found {quoted(word[0])}"
-        raise self._text.error_at(offset + word.start(), cause)
+        raise error_at(self._text, offset + word.start(), cause)
 
 
-def _values(chunk: bytes, limit: float) -> NDArray[np.float64] | None:
+def _values(chunk: bytes, limit: float) -> Array | None:
     """The numbers in `chunk`, or None if one of its words is not a number within the limit."""
     signs = chunk.translate(None, _DIGITS_AND_BLANKS)
     if not signs and not chunk.isspace():  # whole numbers: several times faster
@@ -109,14 +113,14 @@ def _values(chunk: bytes, limit: float) -> NDArray[np.float64] | None:
     return values if b"_" not in signs and (np.abs(values) <= limit).all() else None
 
 
-def with_blanks_and_points(text: Text, start: int, end: int) -> Text:
+def with_blanks_and_points(text: bytes, start: int, end: int) -> bytes:
     """Turn the separators in a stretch of numbers into blanks, and decimal commas into points.
 
     Commas separate numbers, unless something else does.
     """
-    if all(text.data.find(mark, start, end) < 0 for mark in b',;"'):
+    if all(text.find(mark, start, end) < 0 for mark in b',;"'):
         return text
-    stretch = text.data[start:end].translate(bytes.maketrans(b';"', b"  "))
+    stretch = text[start:end].translate(bytes.maketrans(b';"', b"  "))
     decimal = b"," in stretch and re.search(rb"\d ++[-+.\d]", stretch)
     if decimal:
         doubt = re.search(rb"(?<!\d),|,(?!\d)", stretch)  # a comma that is not between digits
@@ -127,9 +131,9 @@ def with_blanks_and_points(text: Text, start: int, end: int) -> Text:
             word = quoted(before + stretch[doubt.start() :][:30].split()[0])
             cause = f"the comma in {word} may mark decimals, thousands or the next number"
             advice = "write decimals with a point, and separate all numbers alike"
-            raise text.error_at(start + doubt.start(), f"{cause}; {advice}")
+            raise error_at(text, start + doubt.start(), f"{cause}; {advice}")
     stretch = stretch.replace(b",", b"." if decimal else b" ")
-    return Text(text.source, text.data[:start] + stretch + text.data[end:])
+    return text[:start] + stretch + text[end:]
 
 
 def shown(value: float) -> str:
@@ -137,15 +141,15 @@ def shown(value: float) -> str:
     return f"{value:.16g}"
 
 
-def declared(text: Text, offset: int, word: bytes, what: str, limit: int) -> int:
+def declared(text: bytes, offset: int, word: bytes, what: str, limit: int) -> int:
     """A count from a header, checked before anything of that size is made."""
     if not word.isdigit():
         cause = f"the number of {what} must be a whole number, not {quoted(word)}"
-        raise text.error_at(offset, cause)
+        raise error_at(text, offset, cause)
     digits = word.lstrip(b"0")
     if not digits:
-        raise text.error_at(offset, f"the header declares no {what}")
+        raise error_at(text, offset, f"the header declares no {what}")
     if len(digits) > len(str(limit)) or int(digits) > limit:
         cause = f"the header declares {quoted(word)[1:-1]} {what}; the limit is {limit:,}"
-        raise text.error_at(offset, cause)
+        raise error_at(text, offset, cause)
     return int(digits)

@@ -9,11 +9,11 @@ import re
 from array import array
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fuo.compiled.jit import Array
 from fuo.errors import InputError
 from fuo.formats._numbers import Numbers, declared, shown, with_blanks_and_points
-from fuo.formats._text import Text
+from fuo.formats._text import error_at
 from fuo.problems.set_cover import SetCover
 
 MAX_ROWS = 1_000_000
@@ -22,13 +22,13 @@ MAX_COLUMNS = 10_000_000
 _HEADER = re.compile(rb"\s*+(\S+)\s*+(\S*)")
 
 
-def read(text: Text, name: str) -> SetCover:
-    text = with_blanks_and_points(text, 0, len(text.data))
-    header = _HEADER.match(text.data)
-    assert header is not None  # a Text is never blank
+def read(text: bytes, name: str) -> SetCover:
+    text = with_blanks_and_points(text, 0, len(text))
+    header = _HEADER.match(text)
+    assert header is not None  # a text is never blank
     if not header[2]:
         cause = "a set covering file begins with its numbers of rows and columns; this one is cut"
-        raise text.error_at(header.start(1), cause)
+        raise error_at(text, header.start(1), cause)
     rows = declared(text, header.start(1), header[1], "set covering rows", MAX_ROWS)
     columns = declared(text, header.start(2), header[2], "set covering columns", MAX_COLUMNS)
     numbers = Numbers(text)
@@ -38,7 +38,7 @@ def read(text: Text, name: str) -> SetCover:
         try:
             return _in_either_layout(numbers, rows, columns).replace(name=name)
         except InputError:
-            widths = np.unique(numbers.lines, return_counts=True)[1]
+            widths = numbers.by_line()[1]
             if widths[0] == 2 and (widths == 3).sum() > max(1, len(widths) - 3):
                 raise not_triples from None  # nearly every line has three numbers
             raise
@@ -49,10 +49,8 @@ def _triples(numbers: Numbers, rows: int, columns: int) -> SetCover:
     if (found := len(numbers) - 2) != 3 * rows:
         cause = f"as Steiner triples, {rows} rows need {3 * rows} numbers, not {found}"
         raise numbers.miscounted(2 + 3 * rows, cause)
-    numbers.reject(
-        numbers.outside(1, columns) & (np.arange(len(numbers)) > 1),
-        f"as Steiner triples, column {{}} is out of range: columns are numbered 1 to {columns}",
-    )
+    cause = f"as Steiner triples, column {{}} is out of range: columns are numbered 1 to {columns}"
+    numbers.reject_outside(1, columns, cause, among=np.arange(len(numbers)) > 1)
     triples, lines = numbers.values[2:].reshape(rows, 3), numbers.lines[2:].reshape(rows, 3)
     bad = (triples == np.roll(triples, 1, axis=1)).any(axis=1) | (lines[:, 0] != lines[:, 2])
     bad |= lines[:, 0] == numbers.lines[1:-1:3]
@@ -88,12 +86,9 @@ def _in_either_layout(numbers: Numbers, rows: int, columns: int) -> SetCover:
 
 def _lines_are_columns(numbers: Numbers) -> bool:
     """Whether most lines hold a cost, a count and that many rows."""
-    lines = numbers.lines[2:]
-    firsts = np.flatnonzero(lines[1:] != lines[:-1]) + 1
-    firsts = np.concatenate([[0], firsts]) + 2
-    widths = np.diff(firsts, append=len(numbers))
+    firsts, widths = numbers.by_line(start=2)
     counts = numbers.values[np.minimum(firsts + 1, len(numbers) - 1)]
-    return bool(np.mean(counts == widths - 2) > 0.5)
+    return bool(2 * (counts == widths - 2).sum() > len(widths))
 
 
 def _rows_begin_lines(numbers: Numbers, rows: int, columns: int) -> bool:
@@ -132,7 +127,7 @@ def _by_column(numbers: Numbers, rows: int, columns: int) -> SetCover:
     return SetCover(costs, np.split(owners[order], np.cumsum(sizes)[:-1]))
 
 
-def _walk(numbers: Numbers, start: int, records: int, kind: str, lead: int) -> NDArray[np.int64]:
+def _walk(numbers: Numbers, start: int, records: int, kind: str, lead: int) -> Array:
     """Where each record's count is. A record is `lead` numbers, a count and that many more."""
     values, size = numbers.values.data, len(numbers)
     counts, index = array("q"), start
@@ -170,16 +165,14 @@ def _walk(numbers: Numbers, start: int, records: int, kind: str, lead: int) -> N
 
 
 def _split(
-    numbers: Numbers, costs: NDArray[np.int64], counts: NDArray[np.int64], kind: str, limit: int
-) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+    numbers: Numbers, costs: Array, counts: Array, kind: str, limit: int
+) -> tuple[Array, Array]:
     """The checked costs, and all the entries from 0, given where the costs and counts are."""
     is_cost = np.zeros(len(numbers), dtype=bool)
     is_cost[costs] = True
     numbers.reject(is_cost & (numbers.values <= 0), "the cost {} is not positive")
     is_entry = ~is_cost
     is_entry[:2] = is_entry[counts] = False
-    numbers.reject(
-        is_entry & numbers.outside(1, limit),
-        f"{kind} {{}} is out of range: {kind}s are numbered 1 to {limit}",
-    )
+    cause = f"{kind} {{}} is out of range: {kind}s are numbered 1 to {limit}"
+    numbers.reject_outside(1, limit, cause, among=is_entry)
     return numbers.values[costs], numbers.values[is_entry].astype(np.int32) - 1

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 
 from fuo.formats._numbers import Numbers
-from fuo.formats._text import Text, quoted
+from fuo.formats._text import error_on, line_at, quoted
 from fuo.formats._tsplib import MAX_CITIES
 from fuo.problems.tsp import TSP
 
@@ -42,15 +42,13 @@ class Table:
         self.header = [cell.lower() for cell in rows.get(self.header_line, [])]
         if self.header[:1] == ["#"] and len(self.header) > len(rows[self.first]):
             del self.header[0]  # a comment's mark, and not the name of a column
+        self.axes = _axes(self.header)
 
     def holds_points(self) -> bool:
         """Whether most lines are alike, and do not follow the two sizes of a set covering file."""
         first = next((self.rows[n] for n, found in self.numeric.items() if found), [])
         sizes = len(first) == 2 < len(self.usual) and all(map(str.isdigit, first))
         return self.alike > max(2, sum(map(bool, self.numeric.values())) / 2) and not sizes
-
-    def names_axes(self) -> bool:
-        return bool(_axes(self.header))
 
 
 def _separator(lines: list[str]) -> str:
@@ -86,13 +84,13 @@ def _axes(header: list[str]) -> tuple[int, ...]:
     return tuple(at[axis] for axis in "xyz" if axis in at) if {"x", "y"} <= at.keys() else ()
 
 
-def read(text: Text, name: str) -> TSP:
+def read(text: bytes, name: str) -> TSP:
     """The points in the order of their lines, with exact distances."""
-    if text.line_at(len(text.data)) > 2 * MAX_CITIES:
-        raise text.error(2 * MAX_CITIES, f"more lines than the limit of {2 * MAX_CITIES:,}")
-    table = Table(text.with_tabs or text.data)
+    if line_at(text, len(text)) > 2 * MAX_CITIES:
+        raise error_on(2 * MAX_CITIES, f"more lines than the limit of {2 * MAX_CITIES:,}")
+    table = Table(text)
     header, first = table.header, table.rows[table.first]
-    named = _axes(header) if len(header) >= len(first) else ()
+    named = table.axes if len(header) >= len(first) else ()
     named = named if len(header) == len(first) or set(named) <= set(table.usual) else ()
     columns = named or table.usual
     cities = sum(line >= table.first for line in table.rows)
@@ -112,9 +110,8 @@ def read(text: Text, name: str) -> TSP:
         elif set(found) & set(columns) and line > table.header_line * bool(named):
             cause = "this may be a damaged city; if it is a title, begin it with #"
         if cause:
-            raise text.error(line, f"{cause}; found {quoted(' '.join(cells).encode())}")
-    numbers = Numbers(Text(text.source, "\n".join(kept).encode()))
-    points = numbers.values.reshape(cities, len(columns))
+            raise error_on(line, f"{cause}; found {quoted(' '.join(cells).encode())}")
+    points = Numbers("\n".join(kept).encode()).values.reshape(cities, len(columns))
     if not named:
         counting = np.array_equal(np.sort(points[:, 0]), points[:, 0].min() + np.arange(cities))
         labelled = len(header) >= len(first) and _LABEL.fullmatch(header[columns[0]])
@@ -129,7 +126,7 @@ def read(text: Text, name: str) -> TSP:
             doubt = "0 and 1 may be a city or the names of the columns"
         if doubt:
             advice = "begin with a line of names such as 'id x y' or 'x y z', separated alike"
-            raise text.error(table.first, f"{doubt}; {advice}")
+            raise error_on(table.first, f"{doubt}; {advice}")
         points = points[:, -2:]
     if any(re.match(r"lat(itude)?\b", cell) for cell in header) and not named:
         warnings.warn(f"{name}: latitude and longitude are read as points in a plane", stacklevel=4)

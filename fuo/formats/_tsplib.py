@@ -3,11 +3,11 @@
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fuo.compiled.jit import Array
 from fuo.errors import InputError
 from fuo.formats._numbers import Numbers, declared, shown
-from fuo.formats._text import Text, quoted
+from fuo.formats._text import error_at, quoted
 from fuo.problems.metrics import METRICS
 from fuo.problems.tsp import TSP
 
@@ -15,9 +15,8 @@ MAX_CITIES = 2_000_000
 MAX_EXPLICIT_CITIES = 5_000
 MAX_KEYWORDS = 10_000
 
-_TRIANGLES = [
-    f"{half}_{by}" for half in ("UPPER", "LOWER") for by in ("ROW", "COL", "DIAG_ROW", "DIAG_COL")
-]
+_ORDERS = "ROW", "COL", "DIAG_ROW", "DIAG_COL"
+_TRIANGLES = [f"{half}_{order}" for half in ("UPPER", "LOWER") for order in _ORDERS]
 _CHOICES = {
     "TYPE": ("TSP", "ATSP"),
     "EDGE_WEIGHT_TYPE": (*(metric for metric in METRICS if metric != "exact"), "EXPLICIT"),
@@ -34,14 +33,14 @@ _WORD = re.compile(rb"\S+")
 class _File:
     """A TSPLIB file cut at its keywords. Features that we lack are refused here, by name."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: bytes) -> None:
         self.text = text
         self.entries: dict[str, tuple[int, int]] = {}  # where a value or a section starts and ends
-        self._end = len(text.data.rstrip())
+        self._end = len(text.rstrip())
         section, position = None, 0
-        for seen, line in enumerate(_KEYWORD.finditer(text.data)):
+        for seen, line in enumerate(_KEYWORD.finditer(text)):
             if seen == MAX_KEYWORDS:
-                raise text.error_at(line.start(), f"more keywords than the limit of {seen:,}")
+                raise error_at(text, line.start(), f"more keywords than the limit of {seen:,}")
             self._close(section, position, line.start())
             key = line[1].decode().upper()
             if key == "EOF":
@@ -49,15 +48,15 @@ class _File:
                 return
             self._add(key, line)
             section, position = (key, line.start(3)) if key in _SECTIONS else (None, line.end())
-        self._close(section, position, len(text.data))
+        self._close(section, position, len(text))
 
     def _close(self, section: str | None, start: int, end: int) -> None:
         """Give what lies between two keywords to its section. Without one it must be blank."""
         if section:
             self.entries[section] = start, end
-        elif word := _WORD.search(self.text.data, start, end):
+        elif word := _WORD.search(self.text, start, end):
             cause = f"expected a keyword such as NODE_COORD_SECTION, found {quoted(word[0])}"
-            raise self.text.error_at(word.start(), cause)
+            raise error_at(self.text, word.start(), cause)
 
     def _add(self, key: str, line: re.Match[bytes]) -> None:
         cause = None
@@ -79,23 +78,25 @@ class _File:
         elif not line[2] and key not in ("NAME", "COMMENT", "DISPLAY_DATA_TYPE"):
             cause = f"expected a keyword or a number, found {quoted(line[0].strip())}"
         if cause:
-            raise self.text.error_at(line.start(), cause)
+            raise error_at(self.text, line.start(), cause)
 
     def entry(self, key: str) -> tuple[int, int]:
         if key not in self.entries:
-            raise self.text.error_at(self._end, f"the file ends without {key}; it may be truncated")
+            raise error_at(
+                self.text, self._end, f"the file ends without {key}; it may be truncated"
+            )
         return self.entries[key]
 
     def error(self, key: str, cause: str) -> InputError:
-        return self.text.error_at(self.entry(key)[0], cause)
+        return error_at(self.text, self.entry(key)[0], cause)
 
     def value(self, key: str) -> str:
         """The first word of a value: si175 has `TYPE: TSP (M.~Hofmeister)`."""
-        word = _WORD.search(self.text.data, *self.entry(key))
+        word = _WORD.search(self.text, *self.entry(key))
         return word[0].decode(errors="replace").upper() if word else ""
 
 
-def read(text: Text, name: str) -> TSP:
+def read(text: bytes, name: str) -> TSP:
     file = _File(text)
     offset = file.entry("DIMENSION")[0]
     dimension = file.value("DIMENSION").encode()
@@ -118,13 +119,10 @@ def read(text: Text, name: str) -> TSP:
     return problem
 
 
-def _coordinates(
-    file: _File, section: str, cities: int, dimensions: int
-) -> tuple[NDArray[np.float64], int]:
+def _coordinates(file: _File, section: str, cities: int, dimensions: int) -> tuple[Array, int]:
     """The points in the order of their city numbers, and the first of those: 1, or else 0."""
     numbers, width = Numbers(file.text, *file.entry(section)), 1 + dimensions
-    firsts = np.flatnonzero(np.diff(numbers.lines, prepend=0))
-    widths = np.diff(firsts, append=len(numbers))
+    firsts, widths = numbers.by_line()
     if (uneven := np.flatnonzero(widths % width)).size:
         axes = "x and y" if dimensions == 2 else "x, y and z"
         cause = f"expected a city's number, {axes}, found {widths[uneven[0]]} numbers"
@@ -136,10 +134,9 @@ def _coordinates(
         raise numbers.miscounted(width * cities, cause)
     table = numbers.values.reshape(cities, width)
     first = 0 if table[:, 0].min() == 0 and table[:, 0].max() != cities else 1
-    numbers.reject(
-        numbers.outside(first, first + cities - 1) & (np.arange(len(numbers)) % width == 0),
-        f"city {{}} is out of range: cities are numbered {first} to {first + cities - 1}",
-    )
+    last = first + cities - 1
+    cause = f"city {{}} is out of range: cities are numbered {first} to {last}"
+    numbers.reject_outside(first, last, cause, among=np.arange(len(numbers)) % width == 0)
     order = np.argsort(table[:, 0], kind="stable")
     if (repeats := order[1:][np.diff(table[order, 0]) == 0]).size:
         row = int(repeats.min())
@@ -147,7 +144,7 @@ def _coordinates(
     return table[order, 1:], first
 
 
-def _matrix(file: _File, cities: int) -> NDArray[np.float64]:
+def _matrix(file: _File, cities: int) -> Array:
     """The full matrix of an EXPLICIT instance, with zeros on its diagonal."""
     layout = file.value("EDGE_WEIGHT_FORMAT")
     if layout == "FUNCTION":
@@ -157,11 +154,8 @@ def _matrix(file: _File, cities: int) -> NDArray[np.float64]:
     needed = cities**2 if full else cities * (cities - 1) // 2 + cities * diagonal
     numbers = Numbers(file.text, *file.entry("EDGE_WEIGHT_SECTION"), limit=np.inf)
     if len(numbers) != needed:
-        cause = (
-            f"{layout} with DIMENSION {cities} needs {needed} weights,"
-            f" but EDGE_WEIGHT_SECTION has {len(numbers)}"
-        )
-        raise numbers.miscounted(needed, cause)
+        cause = f"{layout} with DIMENSION {cities} needs {needed} weights"
+        raise numbers.miscounted(needed, f"{cause}, but EDGE_WEIGHT_SECTION has {len(numbers)}")
     given = np.tri(cities, k=cities if full else diagonal - 1, dtype=bool)
     if layout.startswith("UPPER") == layout.endswith("ROW"):  # LOWER_COL is UPPER_ROW, mirrored
         given = given.T

@@ -11,7 +11,6 @@ from test_formats import CLEAN, SAVED, read
 
 from fuo.errors import InputError
 from fuo.formats import _numbers, loads
-from fuo.formats._text import Text
 from fuo.problems import TSP, MaxSat, SetCover
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -34,7 +33,7 @@ def test_numbers_and_their_lines_do_not_depend_on_where_chunks_end(data, chunk):
     text = spread(data.draw, values)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_numbers, "_CHUNK", chunk)
-        numbers = _numbers.Numbers(Text("sample", text.encode()))
+        numbers = _numbers.Numbers(text.encode())
         assert numbers.values.tolist() == values
         lines = [k for k, line in enumerate(text.split("\n"), start=1) for _ in line.split()]
         assert numbers.lines.tolist() == lines
