@@ -8,8 +8,8 @@ import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -23,44 +23,18 @@ from fuo.errors import FuoError, InputError
 from fuo.search.function import Function, as_objective
 from fuo.search.spaces import brief
 
+Finish = Callable[[Run, Callable[[], bool]], None]  # as `Run.finish`
 # Yields (place in the batch, the function's value or its exception), in any order.
 Evaluator = Callable[[list[Array]], Iterator[tuple[int, Any]]]
 
 
-@dataclass(frozen=True)
-class Batches:
-    """The `batch`, `jobs` and `vectorized` of `fuo.optimize`."""
-
-    size: int
-    jobs: int
-    vectorized: bool
-
-    def finish(self, run: Run, cancelled: Callable[[], bool]) -> None:
-        """As `Run.finish`. All children of a batch are bred before any of them joins."""
-        with ExitStack() as stack:
-            evaluate = self._evaluator(run.problem, stack)
-            while not run.finished and not cancelled():
-                began = time.perf_counter()
-                try:
-                    _one_batch(run, min(self.size, run.remaining), evaluate)
-                finally:
-                    run.seconds += time.perf_counter() - began
-
-    def _evaluator(self, problem: Any, stack: ExitStack) -> Evaluator:
-        if self.vectorized:
-            return lambda genomes: _in_one_call(problem, genomes)
-        if min(self.jobs, self.size) == 1:
-            return lambda genomes: enumerate(map(problem._evaluate, genomes))
-        return _on_processes(problem, min(self.jobs, self.size), stack)
-
-
-def batches_of(problem: Problem, batch: Any, jobs: Any, vectorized: Any) -> Batches | None:
-    """The three settings, checked; None for a run of one child at a time."""
+def way_to_finish(problem: Problem, batch: Any, jobs: Any, vectorized: Any) -> Finish:
+    """How a run goes on under these settings of `fuo.optimize`, which are checked here."""
     jobs = 1 if jobs is None else whole("jobs", jobs, 1, 4096)
     if not isinstance(vectorized, bool | np.bool_):
         raise InputError(f"vectorized must be True or False, not {brief(vectorized)}")
     if batch is None and jobs == 1 and not vectorized:
-        return None
+        return Run.finish
     if not isinstance(problem, Function):
         raise InputError("batch, jobs and vectorized are for your own function: see fuo.Function")
     if batch is None:
@@ -68,27 +42,55 @@ def batches_of(problem: Problem, batch: Any, jobs: Any, vectorized: Any) -> Batc
         raise InputError(f"{needs} needs batch=, the number of solutions to evaluate at a time")
     if vectorized and jobs > 1:
         raise InputError("a vectorized function gets each batch in one call: leave out jobs")
-    return Batches(whole("batch", batch, 1, 1e6), jobs, bool(vectorized))
+    size = whole("batch", batch, 1, 1e6)
+    jobs, here = min(jobs, size), partial(_in_one_call if vectorized else _in_turn, problem)
+
+    def finish(run: Run, cancelled: Callable[[], bool]) -> None:
+        with _on_processes(problem, jobs) if jobs > 1 else nullcontext(here) as evaluate:
+            while not run.finished and not cancelled():
+                began = time.perf_counter()
+                try:
+                    _one_batch(run, min(size, run.remaining), evaluate)
+                finally:
+                    run.seconds += time.perf_counter() - began
+
+    return finish
 
 
 def _one_batch(run: Run, size: int, evaluate: Evaluator) -> None:
-    """Children join in order of birth, whichever finished first, and even after an error."""
+    """All children are bred first. They join in order of birth, even after an error or Ctrl-C."""
     children = [run.ask() for _ in range(size)]
-    values, errors = {}, []
-    try:
-        for i, value in evaluate([child.genome for child in children]):
-            values[i] = value
-    finally:
-        for i, value in sorted(values.items()):
-            if isinstance(value, Exception):
-                errors.append(value)
-                continue
+    values: dict[int, Any] = {}
+    errors: list[Exception] = []
+
+    def join() -> None:
+        for i in sorted(values):
+            value, before = values[i], run.evaluations
             try:
-                run.tell(children[i], value)
+                if isinstance(value, Exception):
+                    errors.append(value)
+                else:
+                    run.tell(children[i], value)
             except InputError as refusal:
                 errors.append(refusal)
+            finally:
+                if run.evaluations > before:
+                    del values[i]
+
+    try:
+        values.update(evaluate([child.genome for child in children]))
+    finally:
+        try:
+            join()
+        except KeyboardInterrupt:
+            join()  # the rest, whose values may have cost hours; a second Ctrl-C ends this too
+            raise
     if errors:
         raise errors[0]
+
+
+def _in_turn(problem: Function, genomes: list[Array]) -> Iterator[tuple[int, Any]]:
+    return enumerate(map(problem._evaluate, genomes))
 
 
 def _in_one_call(problem: Function, genomes: list[Array]) -> Iterator[tuple[int, Any]]:
@@ -111,21 +113,21 @@ def _in_one_call(problem: Function, genomes: list[Array]) -> Iterator[tuple[int,
             yield i, refusal
 
 
-def _on_processes(problem: Function, jobs: int, stack: ExitStack) -> Evaluator:
+@contextmanager
+def _on_processes(problem: Function, jobs: int) -> Iterator[Evaluator]:
     import joblib
+    from joblib.externals import loky
 
     try:  # as an array, which joblib shares through a file if it is large
         parcel = secrets.token_hex(8), np.frombuffer(cloudpickle.dumps(problem), np.uint8)
     except Exception as error:
         raise InputError("the function cannot be sent to other processes: use jobs=1") from error
-    workers = joblib.Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1)
-    stack.enter_context(workers)
 
     def evaluate(genomes: list[Array]) -> Iterator[tuple[int, Any]]:
         failed = threading.Event()  # then start no more, but wait for those that have started
         calls = (joblib.delayed(_in_worker)(*parcel, *each) for each in enumerate(genomes))
         try:
-            for i, value in workers(itertools.takewhile(lambda _: not failed.is_set(), calls)):
+            for i, value in pool(itertools.takewhile(lambda _: not failed.is_set(), calls)):
                 if isinstance(value, Exception):
                     failed.set()
                 yield i, value
@@ -134,7 +136,12 @@ def _on_processes(problem: Function, jobs: int, stack: ExitStack) -> Evaluator:
                 "a worker process died, or a solution could not reach it: use jobs=1 to see why"
             ) from error
 
-    return evaluate
+    try:
+        with joblib.Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1) as pool:
+            yield evaluate
+    except KeyboardInterrupt:  # joblib ends the workers only if it was waiting for them
+        loky.get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+        raise
 
 
 _unpacked: dict[str, Function] = {}  # in a worker: the function of the latest run

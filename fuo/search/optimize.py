@@ -13,7 +13,7 @@ from fuo.engine.settings import Settings, make_settings
 from fuo.errors import InputError
 from fuo.functions import name_of
 from fuo.search import notices
-from fuo.search.batches import Batches, batches_of
+from fuo.search.batches import Finish, way_to_finish
 from fuo.search.function import Function
 from fuo.search.notices import DEFAULT_SCHEME
 from fuo.search.result import Result, result_of
@@ -77,13 +77,13 @@ def optimize(
     seed, run = fresh_or(seed), whole("run", run, 0)
     problem = problem_of(problem, seed, run)
     check_run(problem, settings)
-    batches = batches_of(problem, batch, jobs, vectorized)
+    finish = way_to_finish(problem, batch, jobs, vectorized)
     search = Run(problem, settings, seed, run)
     if scheme is DEFAULT_SCHEME:
         notices.mention_auto()
-    notices.check_budget([search.settings], batches.size if batches else 1)
+    notices.check_budget([search.settings], int(batch or 1))
     try:
-        _finish(search, batches, progress)
+        _with_progress(finish, search, progress)
     except (Exception, KeyboardInterrupt) as error:
         _last = result_of(search)
         if isinstance(vars(error).get("result", _last), Result):  # keep a user's own attribute
@@ -98,7 +98,7 @@ def optimize(
     return _last
 
 
-def _finish(run: Run, batches: Batches | None, progress: bool | None) -> None:
+def _with_progress(finish: Finish, run: Run, progress: bool | None) -> None:
     total = run.remaining if run.remaining < 2**61 else None
     form = "{l_bar}{bar}| {n:,}/{total:,} evaluations, {remaining} left"
     form = form if total else "{desc} after {n:,} evaluations"
@@ -109,7 +109,7 @@ def _finish(run: Run, batches: Batches | None, progress: bool | None) -> None:
         return False  # never cancel
 
     with notices.progress_bar(progress, total=total, bar_format=form) as show:
-        (batches.finish if batches else Run.finish)(run, draw)
+        finish(run, draw)
 
 
 def maximize(

@@ -1,11 +1,14 @@
 """`start`, `batch`, `jobs` and `vectorized`, against a plain loop of ask and tell."""
 
 import os
+import signal
+import sys
 import threading
 import time
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import fuo
@@ -197,3 +200,47 @@ def test_only_a_bad_value_is_blamed_on_the_function(how):
 def test_a_sweep_says_where_batches_belong(how):
     with pytest.raises(fuo.InputError, match="only for a single run"):
         fuo.sweep(fuo.Function(sphere, BOX), "auto", evaluations=100, **how)
+
+
+def workers():
+    children = [each for each in psutil.Process().children() if each.status() != "zombie"]
+    return [each for each in children if "LokyProcess" in " ".join(each.cmdline())]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_ends_busy_workers_at_once_and_keeps_what_they_had_found(request):
+    parent, handler = os.getpid(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
+
+    def slow_at_last(x):
+        if x[0] == 1:
+            time.sleep(1)  # so that the other values have arrived
+            os.kill(parent, signal.SIGINT)
+            time.sleep(600)
+        return x[1]
+
+    start, began = [[0, 0.1, 0], [0, 0.9, 0], [1, 1, 0]], time.monotonic()
+    fuo.maximize(sphere, BOX, "FUSS-F", batch=3, jobs=2, **SMALL)  # both workers are ready
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fuo.maximize(slow_at_last, BOX, "FUSS-F", batch=3, jobs=2, start=start, **SMALL)
+    assert (caught.value.result.evaluations, caught.value.result.objective) == (2, 0.9)
+    assert time.monotonic() - began < 300 and not workers()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_ctrl_c_while_a_batch_joins_loses_no_value_and_leaves_no_worker(jobs):
+    busy = []
+
+    def interrupted_once(fitness, parent, rng):
+        if not busy:
+            busy.append(workers())
+            raise KeyboardInterrupt
+        return 0
+
+    scheme = fuo.Scheme("mine", delete=interrupted_once)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        fuo.minimize(sphere, BOX, scheme, batch=40, jobs=jobs, **SMALL)
+    whole = fuo.minimize(sphere, BOX, scheme, batch=40, **SMALL | {"evaluations": 40})
+    assert caught.value.result.evaluations == 40
+    assert caught.value.result.objective == whole.objective
+    assert jobs == 1 or (busy[0] and not workers())
