@@ -27,7 +27,7 @@ from fuo.sweeps.store import Store
 from fuo.sweeps.sweep import cores
 
 AT_ONCE = 3  # notebooks at most: while one starts up or draws, another keeps the cores busy
-LONGEST = ("05", "06", "07", "08", "09", "13")  # they start first; notebook 10 reuses their runs
+LONGEST = ("06", "07", "08", "09", "10", "13")  # they start first, so that none ends up alone
 VERDICTS = "11"  # this notebook gathers the verdicts of all before it, so it waits for them
 
 

@@ -230,7 +230,8 @@ def test_notebooks_are_chosen_by_number_or_name(series):
 
 def test_order_of_work():
     assert next_notebook(["00_a", "07_b", "10_c", "11_d"], []) == "07_b"
-    assert next_notebook(["00_a", "10_c", "11_d"], ["07_b"]) == "00_a"
+    assert next_notebook(["00_a", "10_c", "11_d"], ["07_b"]) == "10_c"
+    assert next_notebook(["00_a", "11_d"], ["10_c"]) == "00_a"
     assert next_notebook(["11_d", "12_e"], ["10_c"]) == "12_e"
     assert next_notebook(["11_d"], ["10_c"]) is None
     assert next_notebook(["11_d"], ["13_f"]) == "11_d"
