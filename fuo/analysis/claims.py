@@ -15,12 +15,11 @@ BORDERLINE = "borderline"
 PARTLY = "partly"
 NOT_REPRODUCED = "not reproduced"
 INCONCLUSIVE = "inconclusive"
-VERDICTS = (REPRODUCED, BORDERLINE, PARTLY, NOT_REPRODUCED, INCONCLUSIVE)
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What a rule makes of the runs: one of `VERDICTS`, and the numbers behind it."""
+    """What a rule makes of the runs: one of the verdicts above, and the numbers behind it."""
 
     verdict: str
     evidence: str
@@ -61,18 +60,14 @@ class Claim:
             finding = self.test(*data, **options)
         except NoRuns as missing:
             finding = Finding(INCONCLUSIVE, str(missing), f"There are {missing}.")
-        return Verdict(self, **vars(finding))
+        return Verdict(**vars(finding), claim=self)
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Verdict(Finding):
     """A claim, judged."""
 
-    claim: Claim = field(kw_only=True)
-
-    def __init__(self, claim: Claim, *finding: Any, **more: Any) -> None:
-        super().__init__(*finding, **more)
-        object.__setattr__(self, "claim", claim)
+    claim: Claim
 
     def row(self) -> dict[str, str]:
         """The verdict as a row of claims.csv."""

@@ -1,20 +1,25 @@
 """The groupings and derived samples that the claims about tournament sweeps have in common."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import pandas as pd
 
-from fuo.analysis.statistics import Estimate, Sample, highest, lowest, sample, select, tournaments
+from fuo.analysis.statistics import Estimate, NoRuns, Sample, sample, saving, select
+from fuo.engine.schemes import parse_scheme
 
+PILOT = 50  # runs that pick a setting
 Gain = Callable[[Sample, Sample], Estimate]  # `saving` where less is better, else `difference`
 
 
-def populations(rows: pd.DataFrame, only: Collection[int] = ()) -> dict[str, pd.DataFrame]:
-    """The rows of each population that was run, or of those among `only`."""
-    sizes = [size for size in sorted(rows["population"].unique()) if not only or size in only]
-    return {f"P = {size}": select(rows, population=size) for size in sizes}
+def populations(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each population that was run."""
+    return {f"P = {size}": group for size, group in rows.groupby("population")}
+
+
+def saves(rows: pd.DataFrame, a: str, b: str) -> Estimate:
+    """Scheme a's saving over scheme b."""
+    return saving(sample(rows, a), sample(rows, b))
 
 
 def deletion_gains(
@@ -32,11 +37,31 @@ def deletion_gains(
     }
 
 
+def tournaments(rows: pd.DataFrame, deletion: str, **where: Any) -> dict[int, Sample]:
+    """A sample for each tournament size that was run with this deletion, by rising size."""
+    chosen = select(rows, deletion=deletion, **where)
+    schemes = {parse_scheme(name).tournament: name for name in chosen["scheme"].unique()}
+    sizes = sorted(size for size in schemes if size)
+    if not sizes:
+        raise NoRuns(f"no runs of TOURx-{deletion}")
+    return {size: sample(chosen, schemes[size]) for size in sizes}
+
+
+def pick(end: Callable[..., Sample], samples: Mapping[Any, Sample]) -> Sample:
+    """The setting whose mean in the pilot runs is the `min` or the `max`, without those runs.
+
+    The pilot is the first 50 runs, or the first half of fewer than 100. No run both picks a
+    setting and judges it, so the luck of having been picked is left behind.
+    """
+    pilot = min(PILOT, min(map(len, samples.values())) // 2)
+    return end(samples.values(), key=lambda x: x.values[:pilot].sum()).take(slice(pilot, None))
+
+
 def tuned(rows: pd.DataFrame, deletion: str) -> Sample:
     """The runs of the best tournament size, where less is better."""
-    return lowest(tournaments(rows, deletion))
+    return pick(min, tournaments(rows, deletion))
 
 
 def worst(rows: pd.DataFrame, deletion: str) -> Sample:
     """The runs of the worst tournament size, where less is better."""
-    return highest(tournaments(rows, deletion))
+    return pick(max, tournaments(rows, deletion))

@@ -1,12 +1,10 @@
 """The plots that the notebooks and a user's comparisons share.
 
-Each returns its figure and a table of what it shows. Intervals are 95 %.
+Most return their figure and a table of what it shows. Intervals are 95 %.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,18 +15,27 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fuo.analysis import style
-from fuo.analysis.statistics import Sample, mean, rounded, sample
-from fuo.analysis.style import DELETIONS, colour, error_bars, legend, line, panels, plain, reference
+from fuo.analysis.statistics import Estimate, Sample, mean, sample, slope, times
 from fuo.engine.population import LARGEST
 from fuo.engine.schemes import parse_scheme
 from fuo.errors import InputError
 
+ARROW: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
 
-def summary(values: Sample | ArrayLike) -> dict[str, float]:
-    """The columns that a plotted mean takes in a figure's table."""
-    estimate = mean(values)
+
+def summary(values: Estimate | Sample | ArrayLike) -> dict[str, float]:
+    """The columns that a plotted estimate, or the mean of some values, takes in a table."""
+    estimate = values if isinstance(values, Estimate) else mean(values)
     low, high = estimate.limits(0.95)
     return {"mean": estimate.value, "low": low, "high": high, "runs": estimate.runs}
+
+
+def rounded(table: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
+    """The table with its floats cut to significant digits, so that it reads alike everywhere."""
+    table = table.copy()
+    for name in table.select_dtypes("float").columns:
+        table[name] = [float(f"{x:.{digits}g}") for x in table[name]]
+    return table
 
 
 def tournament_plot(
@@ -39,7 +46,6 @@ def tournament_plot(
     by: str = "population",
     title: str | None = None,
     optimum: float | None = None,
-    optimum_label: str = "optimum",
     sharey: bool = True,
     columns: int = 2,
 ) -> tuple[Figure, pd.DataFrame]:
@@ -48,15 +54,15 @@ def tournament_plot(
     `title` is a format for the panels' titles, such as "{} cities".
     """
     groups = list(rows.groupby(by, sort=pd.api.types.is_numeric_dtype(rows[by]), dropna=False))
-    figure, axes = panels(len(groups), columns, sharey=sharey)
+    figure, axes = style.panels(len(groups), columns, sharey=sharey)
     tables = []
     for index, (panel, (key, group)) in enumerate(zip(axes, groups, strict=True)):
         tables.append(tournament_panel(panel, group, value).assign(**{by: key}))
-        reference(panel, optimum, optimum_label)
-        panel.set_title(plain((title or by.capitalize() + " {}").format(key)))
+        style.reference(panel, optimum)
+        panel.set_title(style.plain((title or by.capitalize() + " {}").format(key)))
         if index % columns == 0:
-            panel.set_ylabel(plain(ylabel))
-    legend(figure)
+            panel.set_ylabel(style.plain(ylabel))
+    style.legend(figure)
     table = pd.concat(tables, ignore_index=True)
     return figure, rounded(table[[by, *table.columns.drop(by)]])
 
@@ -69,13 +75,15 @@ def tournament_panel(panel: Axes, rows: pd.DataFrame, value: str = "objective") 
     for deletion, group in rows[sized].groupby("deletion", sort=False):
         names = sorted(group["scheme"].unique(), key=sizes.__getitem__)
         points = [{"scheme": name, **summary(sample(group, name, value))} for name in names]
-        error_bars(panel, [sizes[n] for n in names], pd.DataFrame(points), f"TOURx-{deletion}")
+        style.error_bars(
+            panel, [sizes[n] for n in names], pd.DataFrame(points), f"TOURx-{deletion}"
+        )
         records += points
     for scheme in rows.loc[~sized, "scheme"].unique():
         band = summary(sample(rows, scheme, value))
-        panel.axhline(band["mean"], **line(scheme))
+        panel.axhline(band["mean"], **style.line(scheme))
         if band["runs"] > 1:
-            panel.axhspan(band["low"], band["high"], color=colour(scheme), alpha=0.13, linewidth=0)
+            panel.axhspan(band["low"], band["high"], color=style.colour(scheme), alpha=0.13, lw=0)
         records.append({"scheme": scheme, **band})
     panel.set_xticks(sorted({*sizes.values()}))
     panel.set_xlabel("Tournament size" if sizes else "")
@@ -84,10 +92,8 @@ def tournament_panel(panel: Axes, rows: pd.DataFrame, value: str = "objective") 
 
 def tournament_sizes(rows: pd.DataFrame) -> dict[str, int]:
     """The size of each scheme that is named for its tournament, unlike "auto" or a user's own."""
-    sizes = {}
-    for name, selection, deletion in (
-        rows[["scheme", "selection", "deletion"]].drop_duplicates().values
-    ):
+    sizes, schemes = {}, rows[["scheme", "selection", "deletion"]].drop_duplicates()
+    for name, selection, deletion in schemes.values:
         with suppress(InputError):
             if name == f"{selection}-{deletion}" and (size := parse_scheme(name).tournament):
                 sizes[name] = size
@@ -99,15 +105,15 @@ def runs_plot(rows: pd.DataFrame, xlabel: str, value: str = "objective") -> Figu
     import seaborn as sns
 
     names = list(rows["scheme"].unique())
-    figure, (panel,) = panels(height=0.9 + 0.36 * len(names))
-    dots = {"palette": {name: colour(name) for name in names}, "alpha": 0.4, "legend": False}
+    figure, (panel,) = style.panels(height=0.9 + 0.36 * len(names))
+    dots = {"palette": {name: style.colour(name) for name in names}, "alpha": 0.4, "legend": False}
     sns.stripplot(rows, x=value, y="scheme", hue="scheme", jitter=False, ax=panel, **dots)
     means = pd.DataFrame([summary(sample(rows, name, value)) for name in names])
     below = np.arange(len(names)) + 0.25
     panel.hlines(below, means["low"], means["high"], color=style.REFERENCE)
     panel.plot(means["mean"], below, "D", color=style.REFERENCE, markersize=3.5)
-    panel.set_yticks(range(len(names)), map(plain, names))
-    panel.set(xlabel=plain(xlabel), ylabel="", ylim=(len(names) - 0.4, -0.5))
+    panel.set_yticks(range(len(names)), map(style.plain, names))
+    panel.set(xlabel=style.plain(xlabel), ylabel="", ylim=(len(names) - 0.4, -0.5))
     return figure
 
 
@@ -130,7 +136,6 @@ def curve_plot(
     generations: bool = True,
     split: bool = True,
     optimum: float | None = None,
-    optimum_label: str = "optimum",
     ylim: Sequence[float] | None = None,
     points: int = 150,
 ) -> tuple[Figure, pd.DataFrame]:
@@ -148,47 +153,127 @@ def curve_plot(
     first = max(history[0][0] for history in rows["history"])
     grid = np.unique(np.linspace(0, rows["evaluations"].max(), points + 1).round().clip(first))
     groups = list(rows.groupby("deletion", sort=False)) if split else [("", rows)]
-    figure, axes = panels(len(groups), sharey=True)
+    figure, axes = style.panels(len(groups), sharey=True)
     tables = []
     for panel, (deletion, group) in zip(axes, groups, strict=True):
         for scheme, runs in group.groupby("scheme", sort=False):
-            curve = _mean_curve(np.array([best_so_far(h, grid) for h in runs["history"]]))
-            panel.plot(grid / per, curve["mean"], **line(str(scheme)))
-            band: dict[str, Any] = {"color": colour(str(scheme)), "alpha": 0.15, "linewidth": 0}
-            panel.fill_between(grid / per, curve["low"], curve["high"], **band)
-            tables.append(pd.DataFrame({"scheme": scheme, unit: grid / per, **curve}))
-        reference(panel, optimum, optimum_label)
+            values = np.array([best_so_far(history, grid) for history in runs["history"]])
+            curve = pd.DataFrame(
+                {"scheme": scheme, unit: time, **summary(each)}
+                for time, each in zip(grid / per, values.T, strict=True)
+            )
+            style.curve(panel, curve[unit], curve, str(scheme))
+            tables.append(curve)
+        style.reference(panel, optimum)
         panel.set(xlabel=unit.capitalize(), xlim=(0, grid[-1] / per), ylim=ylim)
-        panel.set_title(DELETIONS.get(str(deletion), [plain(deletion)])[0])
+        panel.set_title(style.DELETIONS.get(str(deletion), [style.plain(deletion)])[0])
         panel.legend(frameon=False, handlelength=2.8)
-    axes[0].set_ylabel(plain(ylabel))
+    axes[0].set_ylabel(style.plain(ylabel))
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 
-def _mean_curve(curves: np.ndarray) -> dict[str, Any]:
-    from scipy import stats
+def difference_plot(
+    panels: Mapping[str, Mapping[str, Estimate]], xlabel: str, margin: float, columns: int = 4
+) -> tuple[Figure, pd.DataFrame]:
+    """A panel per title and a line per label, with zero, the margin and 95 % intervals.
 
-    runs, centre = len(curves), curves.mean(axis=0)
-    reach = stats.t.ppf(0.975, runs - 1) * stats.sem(curves, axis=0) if runs > 1 else math.nan
-    return {"mean": centre, "low": centre - reach, "high": centre + reach, "runs": runs}
-
-
-def compact(
-    table: pd.DataFrame, index: str | list[str], columns: str | list[str], decimals: int = 2
-) -> pd.DataFrame:
-    """A figure's table as a grid of "mean ± half the interval", or "≥ mean" where censored.
-
-    A table with `scheme` can also be laid out by `selection` and `deletion`.
+    A label that starts with a selection takes its colour. The axis is linear up to twice the margin
+    and logarithmic beyond, so that a large effect does not hide the small ones.
     """
-    if "scheme" in table:
-        selections, deletions = zip(*map(style.parts, table["scheme"]), strict=True)
-        table = table.assign(selection=selections, deletion=deletions)
+    labels = list(dict.fromkeys(label for estimates in panels.values() for label in estimates))
+    height = 1.1 + 0.24 * len(labels)
+    figure, axes = style.panels(len(panels), columns, height, sharex=True, sharey=True)
+    records = []
+    for panel, (title, estimates) in zip(axes, panels.items(), strict=True):
+        band = f"within the margin, ±{margin:g}"
+        panel.axvspan(-margin, margin, color=style.REFERENCE, alpha=0.08, linewidth=0, label=band)
+        panel.axvline(0, color=style.REFERENCE, linewidth=0.9)
+        for label, each in estimates.items():
+            first = label.replace("-", " ").replace(",", " ").split()[0]
+            ink = style.colour(first) if first in style.SELECTIONS else style.REFERENCE
+            place = labels.index(label)
+            panel.hlines(place, *each.limits(0.95), color=ink)
+            panel.plot(each.value, place, "o", color=ink, markersize=4)
+            records.append({"panel": title, "comparison": label, **summary(each)})
+        panel.set_title(style.plain(title))
+    table = pd.DataFrame(records)
+    if table["mean"].abs().max() > 4 * margin:
+        ticks = np.unique(np.outer([-margin, margin], [0, 1, 2, 8, 32])) + 0.0
+        reached = [-margin, margin, *table[["mean", "low", "high"]].to_numpy().ravel()]
+        axes[0].set_xscale("symlog", linthresh=2 * margin)
+        axes[0].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes[0].set_xlim(1.2 * np.nanmin(reached), 1.2 * np.nanmax(reached))
+        axes[0].minorticks_off()
+    axes[0].set_yticks(range(len(labels)), map(style.plain, labels))
+    axes[0].set_ylim(len(labels) - 0.5, -0.5)
+    figure.supxlabel(style.plain(xlabel), fontsize="medium")
+    style.legend(figure)
+    return figure, rounded(table)
+
+
+def scaling_plot(
+    rows: pd.DataFrame,
+    x: str,
+    xlabel: str,
+    ylabel: str = "Evaluations to the optimum",
+    *,
+    by: str | None = "deletion",
+    line: str = "scheme",
+    per: float = 1,
+    decades: float = math.inf,
+) -> tuple[Figure, pd.DataFrame]:
+    """Mean evaluations, divided by `per`, against the column `x`: a panel for each `by`.
+
+    Each value of the column `line` gets a line, and the legend gives its `slope`. A mean that
+    includes capped runs is a lower bound: it is drawn as an arrow, and not fitted.
+    """
+    groups = list(rows.groupby(by, sort=False)) if by else [("", rows)]
+    figure, axes = style.panels(len(groups), height=5.0, sharex=True, sharey=True)
+    tables = []
+    for panel, (key, group) in zip(axes, groups, strict=True):
+        table = _scaling_panel(panel, group, x, line, per, decades)
+        tables.append(table.assign(**{by: key}) if by else table)
+        title = style.DELETIONS[str(key)][0] if by == "deletion" else style.plain(key)
+        panel.set(title=title, xlabel=xlabel, xscale="log", yscale="log")
+        if table["censored"].any():
+            panel.plot([], [], color=style.REFERENCE, label="capped: at least this", **ARROW)
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
+    for panel in axes[::2]:
+        panel.set_ylabel(ylabel)
+    return figure, rounded(pd.concat(tables, ignore_index=True))
+
+
+def _scaling_panel(
+    panel: Axes, rows: pd.DataFrame, x: str, line: str, per: float, decades: float
+) -> pd.DataFrame:
+    tables = []
+    drawn: list[str] = []
+    for name, runs in rows.groupby(line, sort=False):
+        scheme, cells = runs["scheme"].iloc[0], {key: times(own) for key, own in runs.groupby(x)}
+        points = pd.DataFrame(
+            {line: name, x: key, **summary(cell.values / per), "censored": cell.censored.sum()}
+            for key, cell in cells.items()
+        )
+        fit = slope(cells, decades)
+        low, high = fit.limits(0.95)
+        fitted = f", slope {fit.value:.2f} ± {(high - low) / 2:.2f}" * (fit.runs > 1)
+        look: dict[str, Any] = {"label": style.plain(name) + fitted}
+        if scheme in drawn:  # the same scheme under other settings
+            look |= {"marker": "x+1"[(drawn.count(scheme) - 1) % 3], "linestyle": ":"}
+        drawn.append(scheme)
+        known, capped = points[points["censored"] == 0], points[points["censored"] > 0]
+        bars = known.assign(low=known["low"].clip(lower=known["mean"] / 10))
+        style.error_bars(panel, known[x], bars, scheme, **look)
+        panel.plot(capped[x], capped["mean"], color=style.colour(scheme), **ARROW)
+        tables.append(points.assign(slope=fit.value, slope_low=low, slope_high=high))
+    return pd.concat(tables, ignore_index=True)
+
+
+def compact(table: pd.DataFrame, index: str, columns: str, decimals: int = 2) -> pd.DataFrame:
+    """Rows of `summary` as a grid of "mean ± half the interval"."""
     cells = [
-        f"≥ {row['mean']:.{decimals}f}"
-        if row.get("censored")
-        else f"{row['mean']:.{decimals}f} ± {(row['high'] - row['low']) / 2:.{decimals}f}"
+        f"{row['mean']:.{decimals}f} ± {(row['high'] - row['low']) / 2:.{decimals}f}"
         for row in table.to_dict("records")
     ]
     grid = table.assign(cell=cells).pivot(index=index, columns=columns, values="cell")
-    down, across = (table.set_index(keys).index.unique() for keys in (index, columns))
-    return grid.reindex(index=down, columns=across).fillna("")
+    return grid.reindex(index=table[index].unique(), columns=table[columns].unique()).fillna("")

@@ -114,7 +114,7 @@ def in_view_of(
     return replace(verdict, summary=summary, depends_on=", ".join(remarks))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Fact:
     true: bool
     evidence: str
@@ -123,7 +123,7 @@ class _Fact:
         return HOLDS if self.true else FAILS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Range:
     estimate: Estimate
     low: float
@@ -158,29 +158,27 @@ class _Range:
         return "at a ceiling" if each.ceiling else "censored" if hidden else ""
 
 
-def _outcomes(tests: list[_Range | _Fact]) -> dict[int, str]:
-    """Each test's outcome, by its id.
+def _outcomes(tests: list[_Range | _Fact]) -> dict[Any, str]:
+    """Each test's outcome.
 
     "All hold" is wrong only if the worst setting is misjudged, so it needs no allowance for their
     number. "Some fails" has a chance in each setting, and so has "some holds" beside a failure:
     these share the risk out (Bonferroni).
     """
     shared = RISK / max(1, sum(isinstance(test, _Range) for test in tests))
-    sure = [test.outcome(shared) for test in tests]
-    refuted = FAILS in sure and HOLDS not in sure
-    outcomes = {}
-    for test, outcome in zip(tests, sure, strict=True):
-        if outcome == OPEN and isinstance(test, _Range):
+    outcomes = {test: test.outcome(shared) for test in tests}
+    refuted = FAILS in outcomes.values() and HOLDS not in outcomes.values()
+    for test in tests:
+        if outcomes[test] == OPEN and isinstance(test, _Range):
             holds = not refuted and test.outcome(RISK) == HOLDS
-            outcome = HOLDS if holds else NARROW if test.narrow else OPEN
-        outcomes[id(test)] = outcome
+            outcomes[test] = HOLDS if holds else NARROW if test.narrow else OPEN
     return outcomes
 
 
 def _judge(parts: Mapping[str, Mapping[Any, Any]]) -> Finding:
     tests = [test for settings in parts.values() for test in settings.values()]
     outcomes = _outcomes(tests)
-    found = [outcomes[id(test)] for test in tests]
+    found = [outcomes[test] for test in tests]
     held, failed = found.count(HOLDS), found.count(FAILS)
     if failed:
         verdict = claims.PARTLY if held else claims.NOT_REPRODUCED
@@ -192,7 +190,7 @@ def _judge(parts: Mapping[str, Mapping[Any, Any]]) -> Finding:
     undecided = tuple(
         frozenset().union(*(term.cells for term in test.estimate.terms))
         for test in tests
-        if outcomes[id(test)] == OPEN and not test.obstacle
+        if outcomes[test] == OPEN and not test.obstacle
     )
     counts = {"held": held, "failed": failed, "open": len(found) - held - failed}
     return Finding(verdict, evidence, "", "", **counts, parts=parts, undecided=undecided)
@@ -202,10 +200,10 @@ def _named(name: Any, text: str) -> str:
     return f"{name}: {text}" if name != "" else text
 
 
-def _evidence(settings: Mapping[Any, Any], outcomes: dict[int, str]) -> str:
+def _evidence(settings: Mapping[Any, Any], outcomes: dict[Any, str]) -> str:
     if not settings:
         return "no runs"
-    words = {name: outcomes[id(test)] for name, test in settings.items()}
+    words = {name: outcomes[test] for name, test in settings.items()}
     first = next(iter(settings.values()))
     if isinstance(first, _Fact):
         wrong = [str(name) for name in settings if words[name] == FAILS]

@@ -16,14 +16,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fuo.engine.schemes import parse_scheme
 from fuo.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 CEILING_SHARE = 0.8  # two samples this often at the optimum have little room left to differ
-PILOT = 50  # runs that pick a setting
 
 
 class NoRuns(InputError):
@@ -83,11 +81,6 @@ class Estimate:
         terms = tuple(_scaled(term, scale) for term in self.terms)
         return Estimate(value, self.runs, limits, unit, at_least, at_most, self.ceiling, terms)
 
-    @property
-    def size(self) -> str:
-        """The value and its unit, for a sentence."""
-        return span(self)
-
     def text(self, confidence: float = 0.95) -> str:
         """`value [low, high]`, rounded to what the interval supports."""
         if math.isnan(self.value):
@@ -145,14 +138,6 @@ def span(estimates: Estimate | Mapping[Any, Estimate], below: str = "", above: s
     return f"{f'{first} to ' * (first != last)}{last}{unit} {above}".strip()
 
 
-def rounded(table: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
-    """The table with its floats cut to significant digits, so that it reads alike everywhere."""
-    table = table.copy()
-    for name in table.select_dtypes("float").columns:
-        table[name] = [float(f"{x:.{digits}g}") for x in table[name]]
-    return table
-
-
 def as_sample(values: Sample | ArrayLike) -> Sample:
     """Plain numbers as a sample, which is never paired."""
     if isinstance(values, Sample):
@@ -183,16 +168,6 @@ def times(rows: pd.DataFrame, scheme: str | None = None, **where: Any) -> Sample
     """Evaluations to the target in one setting; a run that stopped short of it is censored."""
     places, result = _one_setting(rows, scheme, "evaluations", where)
     return replace(result, censored=_column(rows, "stop")[places] != "target")
-
-
-def tournaments(rows: pd.DataFrame, deletion: str, **where: Any) -> dict[int, Sample]:
-    """A sample for each tournament size that was run with this deletion, by rising size."""
-    chosen = select(rows, deletion=deletion, **where)
-    schemes = {parse_scheme(name).tournament: name for name in chosen["scheme"].unique()}
-    sizes = sorted(size for size in schemes if size)
-    if not sizes:
-        raise NoRuns(f"no runs of TOURx-{deletion}")
-    return {size: sample(chosen, schemes[size]) for size in sizes}
 
 
 def average(samples: Iterable[Sample]) -> Sample:
@@ -358,19 +333,20 @@ def saving(a: Sample | ArrayLike, b: Sample | ArrayLike) -> Estimate:
     return ratio(a, b).linear(-100, 100, "%")
 
 
-def slope(samples: Mapping[Any, Sample | ArrayLike]) -> Estimate:
+def slope(samples: Mapping[Any, Sample | ArrayLike], decades: float = math.inf) -> Estimate:
     """The least-squares slope of log mean against log key, from independent samples.
 
-    Samples with a censored run are left out, as their means are unknown. The interval covers the
-    noise of the runs; it does not say that the points lie on a line.
+    Samples with a censored run are left out, as their means are unknown; of the rest, the last so
+    many decades count. The interval covers the runs' noise, not whether the points lie on a line.
     """
     cells = {x: as_sample(values) for x, values in samples.items()}
     cells = {x: cell for x, cell in cells.items() if not cell.censored.any()}
+    if any(x <= 0 or cell.values.mean() <= 0 for x, cell in cells.items()):
+        raise InputError("a log-log slope needs positive values on both axes")
+    cells = {x: cell for x, cell in cells.items() if x >= max(cells) / 10**decades * (1 - 1e-9)}
     if len(cells) < 2:
         return _student(math.nan, math.nan, 1, 0)
     means = np.array([cell.values.mean() for cell in cells.values()])
-    if min(cells) <= 0 or means.min() <= 0:
-        raise InputError("a log-log slope needs positive values on both axes")
     centred = np.log(np.array(list(cells), dtype=float))
     centred -= centred.mean()
     weights = centred / (centred**2).sum()
@@ -409,18 +385,3 @@ def pooled(estimates: Mapping[Any, Estimate]) -> Estimate:
 def gap(a: Estimate, b: Estimate) -> Estimate:
     """By how much one effect exceeds another."""
     return pooled({"a": a.linear(2, unit=a.unit), "b": b.linear(-2)})
-
-
-def lowest(samples: Mapping[Any, Sample]) -> Sample:
-    """The setting with the lowest mean in the pilot runs, without those runs.
-
-    The pilot is the first 50 runs, or the first half of fewer than 100. No run both picks a
-    setting and judges it, so the luck of having been picked is left behind.
-    """
-    pilot = min(PILOT, min(map(len, samples.values())) // 2)
-    return min(samples.values(), key=lambda x: x.values[:pilot].sum()).take(slice(pilot, None))
-
-
-def highest(samples: Mapping[Any, Sample]) -> Sample:
-    """As `lowest`, for the highest mean."""
-    return _scaled(lowest({name: _scaled(x, -1) for name, x in samples.items()}), -1)

@@ -146,6 +146,12 @@ def error_bars(panel: Axes, x: ArrayLike, table: pd.DataFrame, scheme: str, **lo
     panel.plot(x, table["mean"], **look)
 
 
+def curve(panel: Axes, x: ArrayLike, table: pd.DataFrame, scheme: str, **look: Any) -> None:
+    """As `error_bars`, with the intervals as a band."""
+    panel.plot(x, table["mean"], **line(scheme) | look)
+    panel.fill_between(x, table["low"], table["high"], color=colour(scheme), alpha=0.15, lw=0)
+
+
 def apply() -> None:
     """Set matplotlib's defaults for a notebook. The font ships with matplotlib."""
     plt.rcParams.update(

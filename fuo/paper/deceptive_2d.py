@@ -3,8 +3,6 @@
 The rows are `labelled`, and exponents are fitted, as in `theory_scaling`.
 """
 
-from __future__ import annotations
-
 import pandas as pd
 
 from fuo.analysis.claims import Finding, claim
@@ -18,13 +16,14 @@ FIGURE = "fig06_deceptive_scaling"
 STANDARD = ("RAND", "TOUR2", "TOUR3")
 
 
-def _slowdowns(rows: pd.DataFrame, slow: str, fast: str) -> dict[str, Estimate]:
-    """The ratio of the mean times, wherever both ran and no run of `fast` was capped."""
-    above, below = (by_narrowness(rows, name, "scheme") for name in (slow, fast))
+def _slowdowns(rows: pd.DataFrame, pairs: list[tuple[str, str]]) -> dict[str, Estimate]:
+    """Each pair's ratio of mean times, wherever both ran and no run of the second was capped."""
+    cells = {name: by_narrowness(rows, name, "scheme") for pair in pairs for name in pair}
     return {
-        f"{slow} / {fast} at δ = {1 / x:g}": ratio(above[x], below[x])
-        for x in above
-        if x in below and not below[x].censored.any()
+        f"{slow} / {fast} at δ = {1 / x:g}": ratio(cells[slow][x], cells[fast][x])
+        for slow, fast in pairs
+        for x in cells[slow]
+        if x in cells[fast] and not cells[fast][x].censored.any()
     }
 
 
@@ -33,7 +32,7 @@ def intensity_hurts(rows: pd.DataFrame) -> Finding:
     """Claim: With random deletion, higher selection intensity is a clear disadvantage.
     Rule: At every δ that both ran, TOUR2-R takes longer than RAND-R, and TOUR3-R than TOUR2-R.
     """
-    steps = _slowdowns(rows, "TOUR2-R", "RAND-R") | _slowdowns(rows, "TOUR3-R", "TOUR2-R")
+    steps = _slowdowns(rows, [("TOUR2-R", "RAND-R"), ("TOUR3-R", "TOUR2-R")])
     return within(steps, low=1).saying(
         f"Each further entrant in a tournament makes the search {span(steps)} times as long."
     )
@@ -91,7 +90,7 @@ def fuss_ignores_its_deletion(rows: pd.DataFrame) -> Finding:
     long = rows[rows["delta"] <= 1 / rows["population"]]
     quotient = ratio(*(scaled_times(long, 1, scheme=name) for name in ("FUSS-F", "FUSS-R")))
     return about({"FUSS-F / FUSS-R": quotient}, TIME).saying(
-        f"With FUDS, FUSS takes {quotient.size} times as long as with random deletion."
+        f"With FUDS, FUSS takes {span(quotient)} times as long as with random deletion."
     )
 
 
@@ -101,9 +100,7 @@ def fuss_wins(rows: pd.DataFrame) -> Finding:
     tournament selection.
     Rule: At every δ that both ran, RAND-R, TOUR2-R and TOUR3-R each take longer than FUSS-R.
     """
-    slowdowns: dict[str, Estimate] = {}
-    for name in STANDARD:
-        slowdowns |= _slowdowns(rows, f"{name}-R", "FUSS-R")
+    slowdowns = _slowdowns(rows, [(f"{name}-R", "FUSS-R") for name in STANDARD])
     least, most = (float(f"{end(e.value for e in slowdowns.values()):.2g}") for end in (min, max))
     return within(slowdowns, low=1).saying(
         f"The others take {least:,g} to {most:,g} times as long as FUSS to find the optimum."

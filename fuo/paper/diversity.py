@@ -14,18 +14,9 @@ from matplotlib.figure import Figure
 from fuo.analysis import style
 from fuo.analysis.claims import INCONCLUSIVE, Claim, Finding, claim
 from fuo.analysis.margins import CLAUSES, DIVERSITY, FORMULA
-from fuo.analysis.plots import summary
+from fuo.analysis.plots import rounded, summary
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
-from fuo.analysis.statistics import (
-    Estimate,
-    NoRuns,
-    difference,
-    mean,
-    rounded,
-    sample,
-    select,
-    span,
-)
+from fuo.analysis.statistics import Estimate, NoRuns, difference, mean, sample, select, span
 from fuo.engine.run import FIT_WITHIN
 
 FIG11, FIG12 = "fig11_final_populations", "fig12_diversity"
@@ -35,6 +26,7 @@ NARROW = 15  # clauses
 FLAT = 1 / FORMULA
 HARDLY_ANY = 2  # per cent of a population
 LAST = 5  # clauses at the end of a curve, over which it should have settled
+GREY = "#D5D5D5"
 
 Test = Callable[..., Finding]
 Readings = Mapping[float, pd.DataFrame]  # the runs of all schemes, by FUDS's lower bound
@@ -141,7 +133,7 @@ def tournament_leaves_no_low_tail(rows: pd.DataFrame) -> Finding:
     Rule: At most {HARDLY_ANY} % of TOUR4-F's final population do.
     """
     under = mean([np.mean(each < 550) for each in members(rows, "TOUR4-F")]).linear(100, unit="%")
-    return within(under, high=HARDLY_ANY).saying(f"such individuals make up {under.size}")
+    return within(under, high=HARDLY_ANY).saying(f"such individuals make up {span(under)}")
 
 
 @_claim("V12", figure=FIG11)
@@ -168,17 +160,17 @@ def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
     FUSS-R's ends within {DIVERSITY:g} bits of 50, and moves less over its last {LAST} clauses.
     """
     falls = {f"{name}-R": _fall(curves(rows, f"{name}-R", "total")) for name in TOURNAMENTS}
-    late, end = (
-        curves(rows, "FUSS-R", "total").iloc[:, -LAST - 1 :],
-        _at_end(rows, "FUSS-R", "total"),
-    )
+    late = curves(rows, "FUSS-R", "total").iloc[:, -LAST - 1 :]
+    end = _at_end(rows, "FUSS-R", "total")
     parts = {
         "falls": better(falls, DIVERSITY),
         "faster": better(_gaps(rows, "total", [("TOUR3-R", "TOUR12-R")]), DIVERSITY),
         "FUSS-R's end": within(end, 50 - DIVERSITY, 50 + DIVERSITY),
         "its late fall": equal(_fall(late), DIVERSITY),
     }
-    return all_of(parts).saying(f"tournaments lose {span(falls)} bits, and FUSS ends at {end.size}")
+    return all_of(parts).saying(
+        f"tournaments lose {span(falls)} bits, and FUSS ends at {span(end)}"
+    )
 
 
 @_claim("V3", main=True)
@@ -294,9 +286,7 @@ def population_plot(readings: Readings, start: pd.DataFrame) -> tuple[Figure, pd
     for index, (title, rows) in enumerate(columns.items()):
         for scheme, panel in zip(rows["scheme"].unique(), axes[index :: len(columns)], strict=True):
             table, ink = _histogram(members(rows, scheme)), style.colour(scheme)
-            panel.fill_between(
-                "clauses", "mean", data=first, fc="#D5D5D5", label="first generation"
-            )
+            panel.fill_between(first["clauses"], first["mean"], fc=GREY, label="first generation")
             panel.fill_between(table["clauses"], table["mean"], fc=ink, alpha=0.5, step="mid")
             panel.fill_between(table["clauses"], table["low"], table["high"], fc=ink, step="mid")
             panel.text(0.03, 0.88, scheme, color=ink, weight="bold", transform=panel.transAxes)
@@ -312,9 +302,8 @@ def diversity_plot(readings: Readings) -> tuple[Figure, pd.DataFrame]:
     """Figure 12: diversity against best fitness, a row per measure and a column per deletion."""
     columns, tables = _by_deletion(readings), []
     figure, axes = style.panels(2 * len(columns), len(columns), 2.7, sharex=True, sharey=True)
-    for (title, rows), top, bottom in zip(
-        columns.items(), axes, axes[len(columns) :], strict=False
-    ):
+    for index, (title, rows) in enumerate(columns.items()):
+        top, bottom = axes[index :: len(columns)]
         for measure, panel in zip(MEASURES, (top, bottom), strict=True):
             for scheme in rows["scheme"].unique():
                 table = pd.DataFrame(
@@ -322,9 +311,7 @@ def diversity_plot(readings: Readings) -> tuple[Figure, pd.DataFrame]:
                     for best, values in curves(rows, scheme, measure).items()
                 )
                 look = style.line(scheme, markers=True)
-                panel.plot(table["best"], table["mean"], markevery=[-1], **look)
-                band = table["best"], table["low"], table["high"]
-                panel.fill_between(*band, color=look["color"], alpha=0.15, linewidth=0)
+                style.curve(panel, table["best"], table, scheme, markevery=[-1], **look)
                 tables.append(table.assign(panel=title, measure=measure, scheme=scheme))
         top.set(title=title, ylim=(0, 80))
         top.legend(loc="lower left")

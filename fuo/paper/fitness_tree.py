@@ -4,11 +4,8 @@ The paper takes |F| steps of evolution to reach the top. A tree with `levels` fi
 one step fewer than that, so F in every formula here is the number of steps, levels - 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +17,7 @@ from scipy import interpolate, ndimage
 from fuo.analysis import style
 from fuo.analysis.claims import Finding, claim
 from fuo.analysis.margins import FORMULA
+from fuo.analysis.plots import rounded
 from fuo.analysis.rules import about, all_of, exact, within
 from fuo.analysis.statistics import (
     Estimate,
@@ -28,17 +26,14 @@ from fuo.analysis.statistics import (
     pooled,
     proportion,
     ratio,
-    rounded,
     select,
     span,
     times,
 )
 from fuo.compiled.jit import Array
 from fuo.problems import FitnessTree
+from fuo.reproduce.notebook import Notebook
 from fuo.search.optimize import replay
-
-if TYPE_CHECKING:
-    from fuo.reproduce.notebook import Notebook
 
 WALK, FUSS, FUDS, STANDARD = "walk", "FUSS-N", "ELITE-F", "TOUR2-R"
 READINGS = {True: "with copies", False: "without copies"}
@@ -46,11 +41,6 @@ COPYING = "whether a species can copy itself"
 FALLING = "the chance q that a mutant falls to the bottom"
 MUCH = 100  # our reading of "much faster"
 PATH = "#CC3311"  # the colour of the promising species
-MARKED: dict[str, Any] = {
-    "color": PATH,
-    "weight": "bold",
-    "path_effects": [withStroke(linewidth=2.5, foreground="white")],
-}
 
 # Both landscapes are laid out to have the paper's b = 2 and s = 4.
 PEAKS = (  # x, y, height
@@ -68,42 +58,30 @@ TURNS = (  # the heights of the curve's troughs and peaks, from left to right
     *(1.1, 3.7, 2.4, 5.6, 4.4, 5.8, 3.4, 4.7, 1.5),
     *(4.6, 3.4, 6.6, 5.4, 7.6, 4.4, 5.7, 2.4, 3.6, 1.1),
 )
+MAP = np.linspace(-3, 24.5, 551), np.linspace(-2, 14.5, 331)  # the grid's x and y
 
 
-@dataclass(frozen=True, eq=False)
-class Landscape:
-    """A smooth height on a grid, with the coordinates of each of the grid's axes."""
-
-    axes: tuple[Array, ...]
-    height: Array
-
-    @property
-    def fitness(self) -> Array:
-        """The height, rounded down."""
-        return np.floor(self.height).astype(int)
-
-
-def mountains() -> Landscape:
-    """Nine cones on a plain, in two dimensions."""
-    axes = np.linspace(-3, 24.5, 551), np.linspace(-2, 14.5, 331)
-    x, y = np.meshgrid(*axes, indexing="ij")
+def mountains() -> Array:
+    """The height of nine cones on a plain, at each point of `MAP`."""
+    x, y = np.meshgrid(*MAP, indexing="ij")
     cones = [height - np.hypot(x - a, y - b) for a, b, height in PEAKS]
-    return Landscape(axes, np.maximum(np.max(cones, axis=0), 1))
+    return np.maximum(np.max(cones, axis=0), 1)
 
 
-def ridge() -> Landscape:
-    """A smooth curve with nine peaks, in one dimension."""
+def ridge() -> Array:
+    """The height of a smooth curve with nine peaks, at even steps from 0 to 1."""
     x = np.linspace(0, 1, 2001)
-    return Landscape((x,), interpolate.pchip_interpolate(np.linspace(0, 1, len(TURNS)), TURNS, x))
+    return interpolate.pchip_interpolate(np.linspace(0, 1, len(TURNS)), TURNS, x)
 
 
-def species_of(fitness: Array) -> tuple[pd.DataFrame, Array]:
+def species_of(height: Array) -> tuple[pd.DataFrame, Array]:
     """The tree, as a row per species, and the species of each cell of the grid.
 
     A species is the cells of one fitness that lie in one connected slice of the landscape at that
-    height. Its parent is the slice below it; that of the lowest is -1. `fitness` holds whole
-    numbers, and neighbouring cells should differ by at most one.
+    height. Its parent is the slice below it; that of the lowest is -1. Fitness is the height,
+    rounded down, and that of neighbouring cells should differ by at most one.
     """
+    fitness = np.floor(height).astype(int)
     cells = np.full(fitness.shape, -1)
     records: list[dict[str, int]] = []
     for level in range(fitness.min(), fitness.max() + 1):
@@ -222,11 +200,9 @@ def walk_formula(trees: Iterable[FitnessTree]) -> Finding:
 
 
 def _rule_of_thumb(rows: pd.DataFrame, scheme: str, name: str) -> Finding:
-    found = {
-        each: over_formula(rows, "tree", scheme=scheme, reading=each) for each in READINGS.values()
-    }
+    found = {r: over_formula(rows, "tree", scheme=scheme, reading=r) for r in READINGS.values()}
     parts = {reading: about(factors, FORMULA) for reading, factors in found.items()}
-    copied, uncopied = (pooled(factors).size for factors in found.values())
+    copied, uncopied = (span(pooled(factors)) for factors in found.values())
     return all_of(parts).saying(
         f"On average over the trees, {name} takes {uncopied} times the paper's rule of thumb if no "
         f"child stays in its parent's species, and {copied} times if a few do.",
@@ -264,7 +240,7 @@ def standard_formula(rows: pd.DataFrame) -> Finding:
     trapped = proportion((stops == "stall").sum(), len(stops)).linear(100, unit="%")
     slow = within({f"q = {q:g}": factor for q, factor in free.items()}, low=1 / FORMULA)
     return all_of({"at least": slow, "trapped": within(trapped, low=1)}).saying(
-        f"A dead end traps {trapped.size} of a tournament's runs if no mutant falls; runs that "
+        f"A dead end traps {span(trapped)} of a tournament's runs if no mutant falls; runs that "
         f"are not trapped take {span(free)} times the paper's lower bound.",
         depends_on=FALLING,
     )
@@ -342,14 +318,11 @@ def fuds_quotient(rows: pd.DataFrame) -> Finding:
 def formula_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """The mean times of `race` over the paper's: a line for each tree, a panel for each scheme."""
     figure, axes = style.panels(2, height=4.4, sharex=True, sharey=True)
-    records = []
+    looks = {READINGS[True]: ("#AA4499", -0.15), READINGS[False]: ("#117733", 0.15)}
+    band, records = f"within a factor of {FORMULA:g}", []
     for panel, scheme, formula in zip(axes, (FUSS, FUDS), ("½F²sb/p", "2Fsb/p"), strict=True):
-        panel.axvspan(
-            1 / FORMULA, FORMULA, color="#EEEEEE", label=f"within a factor of {FORMULA:g}"
-        )
-        for reading, ink, shift in zip(
-            READINGS.values(), ("#AA4499", "#117733"), (-0.15, 0.15), strict=True
-        ):
+        panel.axvspan(1 / FORMULA, FORMULA, color="#EEEEEE", label=band)
+        for reading, (ink, shift) in looks.items():
             factors = over_formula(rows, "tree", scheme=scheme, reading=reading)
             for place, (name, factor) in enumerate(factors.items()):
                 (low, high), capped = factor.limits(0.95), factor.at_least
@@ -390,14 +363,14 @@ def _spread(species: pd.DataFrame, centres: Array) -> Array:
     return places
 
 
-def map_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
+def map_plot(height: Array) -> tuple[Figure, pd.DataFrame]:
     """A two-dimensional landscape from above, beside its tree. Letters name the species."""
-    species, cells = species_of(landscape.fitness)
-    x, y = landscape.axes
+    species, cells = species_of(height)
+    x, y = MAP
     figure, (top, side) = style.panels(2, height=3.9, width_ratios=[1.55, 1])
-    edges = np.arange(landscape.fitness.min(), landscape.fitness.max() + 2)
-    top.contourf(x, y, landscape.height.T + 1e-9, edges, cmap="YlGnBu", alpha=0.6)
-    top.contour(x, y, landscape.height.T, edges[1:-1], colors="white", linewidths=0.7)
+    edges = np.arange(species["fitness"].min(), species["fitness"].max() + 2)
+    top.contourf(x, y, height.T + 1e-9, edges, cmap="YlGnBu", alpha=0.6)
+    top.contour(x, y, height.T, edges[1:-1], colors="white", linewidths=0.7)
     spots = []
     for each in species.index:
         room = ndimage.distance_transform_edt(np.pad(cells == each, 1))[1:-1, 1:-1]
@@ -407,9 +380,11 @@ def map_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
     places = _spread(species, table["x"].to_numpy())
     _draw_tree(side, species, places, size=14)
     table["name"] = [chr(ord("A") + each) for each in species.index]
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    marked: dict[str, Any] = {"color": PATH, "weight": "bold", "path_effects": halo}
     for row, place in zip(table.itertuples(), places, strict=True):
         text: dict[str, Any] = {"ha": "center", "va": "center_baseline", "fontsize": 8}
-        top.text(row.x, row.y, row.name, **text, **(MARKED if row.promising else {}))
+        top.text(row.x, row.y, row.name, **text, **(marked if row.promising else {}))
         side.text(place, row.fitness, row.name, zorder=4, **text)
     top.set(aspect="equal", xlabel="x", ylabel="y", title="The landscape: darker is fitter")
     top.grid(False)
@@ -418,14 +393,14 @@ def map_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
     return figure, rounded(table)
 
 
-def profile_plot(landscape: Landscape) -> tuple[Figure, pd.DataFrame]:
+def profile_plot(height: Array) -> tuple[Figure, pd.DataFrame]:
     """A one-dimensional landscape from the side, with its slices and its tree."""
-    species, cells = species_of(landscape.fitness)
-    (x,) = landscape.axes
+    species, cells = species_of(height)
+    x = np.linspace(0, 1, len(height))
     figure, (panel,) = style.panels()
     figure.set_figwidth(style.WIDTH)
-    panel.fill_between(x, landscape.fitness, color="#DCE9F2", linewidth=0, label="fitness")
-    panel.plot(x, landscape.height, color="#6699CC", linewidth=1, label="height")
+    panel.fill_between(x, np.floor(height), color="#DCE9F2", linewidth=0, label="fitness")
+    panel.plot(x, height, color="#6699CC", linewidth=1, label="height")
     spans = np.array([x[cells == each][[0, -1]] for each in species.index])
     dashed: dict[str, Any] = {"color": "#777777", "linestyle": "--", "linewidth": 0.9}
     panel.hlines(species["fitness"], *spans.T, label="a species' slice", **dashed)

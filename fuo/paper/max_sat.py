@@ -3,29 +3,15 @@
 A gain is the number of clauses that one scheme satisfies beyond another, on the same formulas.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import pandas as pd
 
 from fuo.analysis.claims import PARTLY, Finding, claim
-from fuo.analysis.contrasts import deletion_gains, populations
+from fuo.analysis.contrasts import PILOT, deletion_gains, pick, populations, tournaments
 from fuo.analysis.margins import CLAUSES, COST, LENGTH
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
-from fuo.analysis.statistics import (
-    PILOT,
-    Estimate,
-    average,
-    difference,
-    highest,
-    lowest,
-    pooled,
-    sample,
-    saving,
-    span,
-    tournaments,
-)
+from fuo.analysis.statistics import Estimate, average, difference, pooled, sample, saving, span
 
 FIG10, GAINS = "fig10_max_sat", "extra_max_sat_differences"
 DELETIONS = "extra_scale_independent_deletion"
@@ -72,7 +58,7 @@ def size_is_irrelevant(rows: pd.DataFrame) -> Finding:
     Rule: At each population the best size's gain over the worst is within ±{MARGIN}.
     """
     cells = {name: tournaments(group, "R") for name, group in populations(rows).items()}
-    gains = {name: difference(highest(sizes), lowest(sizes)) for name, sizes in cells.items()}
+    gains = {name: difference(pick(max, sizes), pick(min, sizes)) for name, sizes in cells.items()}
     return equal(gains, CLAUSES).saying(
         f"The size that starts best goes on to satisfy {_clauses(gains)} than the worst."
     )
@@ -94,7 +80,7 @@ def fuss_does_badly(rows: pd.DataFrame) -> Finding:
     FUSS-F.
     """
     deficits = {
-        f"{fuss}, {name}": difference(lowest(tournaments(group, "R")), sample(group, fuss))
+        f"{fuss}, {name}": difference(pick(min, tournaments(group, "R")), sample(group, fuss))
         for name, group in populations(rows).items()
         for fuss in FUSS
     }

@@ -15,11 +15,12 @@ from matplotlib.figure import Figure
 from fuo.analysis import style
 from fuo.analysis.claims import Finding, claim
 from fuo.analysis.margins import FORMULA, SHARE, SLOPE
+from fuo.analysis.plots import rounded
 from fuo.analysis.rules import about, all_of, better, exact, of_order, within
-from fuo.analysis.statistics import Estimate, gap, mean, pooled, ratio, rounded, slope, span, times
+from fuo.analysis.statistics import Estimate, gap, pooled, ratio, slope, span, times
 from fuo.compiled.jit import Array
 from fuo.errors import InputError
-from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, final, fullest
+from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, fullest, over_due
 
 STANDARD = "TRUNC0.1"  # as section IX-A assumes, a better individual takes over at once
 SLOWDOWN, CONTINUOUS = "extra_slowdown", "extra_continuous_slowdown"
@@ -122,7 +123,7 @@ def _grows_as(rows: pd.DataFrame, scheme: str, power: int) -> tuple[Finding, str
     )
     ratios, fit = _over(rows, scheme, lambda n: n**power), gap(own, standard)
     parts = {"slowdown over its bound": within(ratios, high=1), "exponent": of_order(fit, power)}
-    return all_of(parts), f"{span(ratios)} times F{'²' * (power - 1)} (exponent {fit.size})"
+    return all_of(parts), f"{span(ratios)} times F{'²' * (power - 1)} (exponent {span(fit)})"
 
 
 def _bounds_hold(table: pd.DataFrame) -> Finding:
@@ -137,9 +138,8 @@ def over_bound(rows: pd.DataFrame) -> dict[tuple[str, int], Estimate]:
     """FUSS's time over the bound of section X-B, by scheme and population, and by height."""
     ratios = {}
     for size, group in rows.groupby("population"):
-        for (scheme, deletion, n), _ in group[group["selection"] != STANDARD].groupby(
-            ["scheme", "deletion", "levels"]
-        ):
+        fuss = group[group["selection"] != STANDARD]
+        for (scheme, deletion, n), _ in fuss.groupby(["scheme", "deletion", "levels"]):
             if deletion == "N":
                 bound = times(group, selection=STANDARD, levels=n).values ** 2 / 2
                 ratios[scheme, n] = ratio(times(group, scheme, levels=n), bound)
@@ -246,7 +246,7 @@ def mixing_levels_pays(rows: pd.DataFrame) -> Finding:
     }
     return better(losses).saying(
         f"Pairs from one level take {span(losses, 'less time', 'longer')} than independent pairs "
-        f"({pooled(losses).size} on average)."
+        f"({span(pooled(losses))} on average)."
     )
 
 
@@ -257,12 +257,7 @@ def compromise_leans_without_takeover(shares: pd.DataFrame) -> Finding:
     Rule: Every level's mean final share is within a factor {SHARE} of equation (1), and the fullest
     level has under half of the population.
     """
-    curve, top = equation_1(shares["level"].max()), fullest(shares)
-    ratios = {
-        f"{scheme}, level {k}": mean(share / due)
-        for scheme in top
-        for (k, share), due in zip(final(shares, scheme).items(), curve, strict=True)
-    }
+    ratios, top = over_due(shares, equation_1(shares["level"].max())), fullest(shares)
     parts = {"over equation (1)": about(ratios, SHARE), "fullest": within(top, high=MAJORITY)}
     return all_of(parts).saying(
         f"The levels end with {span(ratios)} times their share by equation (1), and the fullest "

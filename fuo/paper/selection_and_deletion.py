@@ -3,8 +3,9 @@
 The experiments run the engine's schemes on bare fitness values, without genomes or mutation.
 """
 
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from numpy.typing import ArrayLike
 from fuo.analysis import style
 from fuo.analysis.claims import Finding, claim
 from fuo.analysis.margins import SHARE
-from fuo.analysis.plots import summary
+from fuo.analysis.plots import rounded, summary
 from fuo.analysis.rules import about, all_of, better, exact, within
-from fuo.analysis.statistics import Estimate, mean, ratio, rounded, select, span
+from fuo.analysis.statistics import Estimate, mean, ratio, select, span
 from fuo.compiled.jit import Array
 from fuo.compiled.random import derive
 from fuo.engine.pool import Pool
@@ -74,20 +75,17 @@ def selected(
     step: float | None = None,
 ) -> pd.DataFrame:
     """Select from a fixed population: each individual's share of the draws, in each run."""
-    values = np.asarray(fitness, float)
-    size, tables = len(values), []
-    for selection in selections:
-        pool = Pool(f"{selection}-R", size, step=step, seed=seed).add(values)
-        counts = [np.bincount(pool.select(draws), minlength=size) for _ in range(runs)]
-        columns = {
-            "selection": selection,
-            "run": np.repeat(np.arange(runs), size),
-            "individual": np.tile(np.arange(size), runs),
-            "fitness": np.tile(values, runs),
-            "share": np.concatenate(counts) / draws,
-        }
-        tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
+    names, values, counts = list(selections), np.asarray(fitness, float), []
+    for name in names:
+        pool = Pool(f"{name}-R", len(values), step=step, seed=seed).add(values)
+        counts += [np.bincount(pool.select(draws), minlength=len(values)) for _ in range(runs)]
+    rows = _grid(selection=names, run=range(runs), individual=range(len(values)))
+    return rows.assign(fitness=values[rows["individual"]], share=np.concatenate(counts) / draws)
+
+
+def _grid(**columns: Sequence[Any]) -> pd.DataFrame:
+    """A row for each combination of these values, with the last column running fastest."""
+    return pd.DataFrame(itertools.product(*columns.values()), columns=list(columns))
 
 
 def copied(
@@ -114,11 +112,8 @@ def copied(
             for more in steps:
                 alive = pool.copy_selected(int(more)).fitness.astype(np.int64)
                 shares.append(np.bincount(alive - 1, minlength=levels) / len(alive))
-    index = pd.MultiIndex.from_product(
-        [names, range(runs), times, range(1, levels + 1)],
-        names=["selection", "run", "generation", "level"],
-    )
-    rows = pd.DataFrame({"share": np.concatenate(shares)}, index).reset_index()
+    rows = _grid(selection=names, run=range(runs), generation=times, level=range(1, levels + 1))
+    rows["share"] = np.concatenate(shares)
     return rows.assign(deletion=deletion, scheme=rows["selection"] + f"-{deletion}")
 
 
@@ -134,17 +129,23 @@ def fullest(shares: pd.DataFrame) -> dict[str, Estimate]:
     return {s: mean(final(shares, s).max(axis=1)).linear(100, unit="%") for s in schemes}
 
 
+def over_due(shares: pd.DataFrame, due: Array) -> dict[str, Estimate]:
+    """For each scheme and level, the mean final share over the share that is due to that level."""
+    return {
+        f"{scheme}, level {k}": mean(share / each)
+        for scheme in shares["scheme"].unique()
+        for (k, share), each in zip(final(shares, scheme).items(), due, strict=True)
+    }
+
+
 @claim("S1", "III-D")
 def fuss_fills_levels_evenly(shares: pd.DataFrame) -> Finding:
     """Claim: Repeated FUSS makes the levels equally full, without deletion and with random
     deletion.
     Rule: From a skewed start, every level's mean final share is within a factor {SHARE} of even.
     """
-    ratios = {
-        f"{scheme}, level {k}": mean(share * shares["level"].max())
-        for scheme in shares["scheme"].unique()
-        for k, share in final(shares, scheme).items()
-    }
+    levels = shares["level"].max()
+    ratios = over_due(shares, np.full(levels, 1 / levels))
     return about(ratios, SHARE).saying(f"The levels end with {span(ratios)} times an even share.")
 
 
@@ -210,8 +211,8 @@ def fuss_favours_the_rare(fit_rare: pd.DataFrame, unfit_rare: pd.DataFrame) -> F
 
     rise, fall = pressure(fit_rare), pressure(unfit_rare).linear(-1)
     return better({"rise, fit rare": rise, "fall, unfit rare": fall}).saying(
-        f"Parents are {rise.size} levels above the population's mean where the fit are rare, and "
-        f"{fall.size} below it where the unfit are."
+        f"Parents are {span(rise)} levels above the population's mean where the fit are rare, and "
+        f"{span(fall)} below it where the unfit are."
     )
 
 
@@ -228,8 +229,8 @@ def levels_stay_occupied(ends: pd.DataFrame) -> Finding:
     )
     kept = within({"FUSS-R": fuss, "TOUR2-F": fuds}, low=TRACE)
     return all_of({"kept": kept, "TOUR2-R": within(standard, high=TRACE)}).saying(
-        f"The emptiest band of fitness keeps {fuss.size} of an even share under FUSS, {fuds.size} "
-        f"under FUDS and {standard.size} under a plain tournament."
+        f"The emptiest band of fitness keeps {span(fuss)} of an even share under FUSS, "
+        f"{span(fuds)} under FUDS and {span(standard)} under a plain tournament."
     )
 
 
@@ -245,9 +246,9 @@ def bending_the_scale_matters(changes: pd.DataFrame) -> Finding:
     return exact(checks).saying(f"Cubing the fitness alters these shares of decisions: {listed}.")
 
 
-def summarised(rows: pd.DataFrame, by: list[str], value: str = "share") -> pd.DataFrame:
-    """The mean over runs, with its interval, for each group."""
-    groups = rows.groupby(by, sort=False)[value]
+def summarised(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The mean share over runs, with its interval, for each group."""
+    groups = rows.groupby(by, sort=False)["share"]
     return pd.DataFrame(dict(zip(by, key, strict=True)) | summary(runs) for key, runs in groups)
 
 
@@ -301,16 +302,12 @@ def catchment_plot(picks: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 def takeover_plot(shares: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """The share of the fullest level over time, a panel for each deletion."""
     keys = ["deletion", "scheme", "generation"]
-    table = summarised(
-        shares.groupby([*keys, "run"], sort=False)["share"].max().reset_index(), keys
-    )
+    most = shares.groupby([*keys, "run"], sort=False)["share"].max()
+    table = summarised(most.reset_index(), keys)
     figure, axes = style.panels(table["deletion"].nunique(), height=3.2, sharey=True)
     for (deletion, group), panel in zip(table.groupby("deletion", sort=False), axes, strict=True):
         for scheme, curve in group.groupby("scheme", sort=False):
-            look = style.line(str(scheme))
-            panel.plot(curve["generation"], curve["mean"], **look)
-            band = curve["generation"], curve["low"], curve["high"]
-            panel.fill_between(*band, color=look["color"], alpha=0.15, linewidth=0)
+            style.curve(panel, curve["generation"], curve, str(scheme))
         panel.axhline(1 / shares["level"].max(), label="even share", zorder=1, **FORMULA_LINE)
         panel.set(xlabel="Generations", title=style.DELETIONS[str(deletion)][0], ylim=(0, 1.03))
         panel.legend(loc="center right", bbox_to_anchor=(1, 0.42))

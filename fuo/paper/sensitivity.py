@@ -1,7 +1,5 @@
 """Notebook 10: how the effects and the claims move when one choice is made otherwise."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 

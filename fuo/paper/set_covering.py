@@ -4,8 +4,6 @@ A saving is the per cent by which one mean is below another. At a ceiling, where
 always end at the optimum, final cost cannot tell them apart.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -15,20 +13,10 @@ import pandas as pd
 
 from fuo.analysis.bounds import fuds_bounds
 from fuo.analysis.claims import Finding, claim
-from fuo.analysis.contrasts import deletion_gains, tuned, worst
+from fuo.analysis.contrasts import deletion_gains, saves, tournaments, tuned, worst
 from fuo.analysis.margins import COST
 from fuo.analysis.rules import RISK, all_of, better, equal, no_worse
-from fuo.analysis.statistics import (
-    Estimate,
-    average,
-    gap,
-    pooled,
-    sample,
-    saving,
-    select,
-    span,
-    tournaments,
-)
+from fuo.analysis.statistics import Estimate, average, gap, pooled, sample, saving, select, span
 from fuo.errors import InputError
 
 Effect = Callable[[pd.DataFrame], Estimate]
@@ -96,10 +84,6 @@ def _with_room(effect: Effect, rows: pd.DataFrame) -> dict[str, Estimate]:
     return {name: each for name, each in effects.items() if not each.ceiling} or effects
 
 
-def _saves(a: str, b: str, rows: pd.DataFrame) -> Estimate:
-    return saving(sample(rows, a), sample(rows, b))
-
-
 def _tuned_over(scheme: str, rows: pd.DataFrame) -> Estimate:
     return saving(tuned(rows, "R"), sample(rows, scheme))
 
@@ -124,25 +108,15 @@ def _cheaper(savings: Estimate | Mapping[str, Estimate]) -> str:
     return span(savings, "dearer", "cheaper")
 
 
-_EFFECTS: dict[str, Effect] = {
-    "TOURx-F over TOURx-R": _for_tournaments,
-    "FUSS-F over FUSS-R": partial(_saves, "FUSS-F", "FUSS-R"),
-    "Tuned TOURx-R over FUSS-R": partial(_tuned_over, "FUSS-R"),
-}
-
-
 @claim("C1", "XIV", figure=SAVINGS, main=True)
 def fuds_always_helps(rows: pd.DataFrame) -> Finding:
     """Claim: On set covering FUDS beats random deletion, whatever the selection and the population.
     Rule: In each setting FUDS's saving over random deletion is positive. {BY_TIME}
     """
-    gains = {
-        f"{s}, {name}": gain
-        for s in rows["selection"].unique()
-        for name, gain in _each(
-            partial(_saves, f"{s}-F", f"{s}-R"), select(rows, selection=s), by_time=True
-        ).items()
-    }
+    gains: dict[str, Estimate] = {}
+    for s, own in rows.groupby("selection", sort=False):
+        found = _each(partial(saves, a=f"{s}-F", b=f"{s}-R"), own, by_time=True)
+        gains |= {f"{s}, {name}": gain for name, gain in found.items()}
     usual = _cheaper(pooled(_each(_for_tournaments, rows)))
     fuss = _cheaper(pooled(deletion_gains(rows, saving, ["FUSS"])))
     return better(gains, COST).saying(
@@ -189,7 +163,7 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
         with suppress(InputError):  # too few hits for a time, or too few misses for an excess
             before, after = lead(runs, smallest), lead(runs, size)
             shifts[f"P = {size}, in {measure}"] = gap(after, before)
-            words.append(f"in {measure} goes from {before.size} to {after.size} at {size}")
+            words.append(f"in {measure} goes from {span(before)} to {span(after)} at {size}")
     change = ", and ".join(words) or "has no estimate"
     return better(shifts).saying(
         f"From population {smallest}, large tournaments' saving over small ones {change}."
@@ -218,7 +192,12 @@ def other_instances_agree(rows: pd.DataFrame, others: pd.DataFrame) -> Finding:
     """
     signed, close, fuds = {}, {}, _each(_for_tournaments, others)
     rows = select(rows, population=others["population"].iloc[0])
-    for label, effect in _EFFECTS.items():
+    effects: dict[str, Effect] = {
+        "TOURx-F over TOURx-R": _for_tournaments,
+        "FUSS-F over FUSS-R": partial(saves, a="FUSS-F", b="FUSS-R"),
+        "Tuned TOURx-R over FUSS-R": partial(_tuned_over, "FUSS-R"),
+    }
+    for label, effect in effects.items():
         expected = effect(rows)
         low, high = expected.interval(1 - RISK)
         for name, found in _each(effect, others).items():
@@ -293,7 +272,7 @@ def size_matters_less_with_fuds(rows: pd.DataFrame) -> Finding:
         return gap(_tuning(group), _tuning(group, "F"))
 
     finding = better(_each(narrowing, rows, by_time=True), COST)
-    fuds, random = (pooled(_each(partial(_tuning, deletion=d), rows)).size for d in "FR")
+    fuds, random = (span(pooled(_each(partial(_tuning, deletion=d), rows))) for d in "FR")
     return finding.saying(
         f"On average the best size saves {fuds} of the worst's cost under FUDS, and {random} "
         "under random deletion."

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 
 from fuo.analysis import style
 from fuo.analysis.animation import Film, median_runs, population_film
-from fuo.analysis.statistics import rounded, select
+from fuo.analysis.plots import rounded
+from fuo.analysis.statistics import select
 from fuo.checks import number
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import uniform

@@ -4,8 +4,6 @@ A time that grows as 1/Δⁿ has the exponent n. The paper's orders are meant fo
 exponent is fitted over the narrowest two decades of Δ that were run.
 """
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math
@@ -21,8 +19,7 @@ from scipy.sparse.linalg import spsolve
 from fuo.analysis.claims import Finding, claim
 from fuo.analysis.margins import FORMULA, SLOPE, TIME
 from fuo.analysis.rules import about, all_of, exact, of_order, within
-from fuo.analysis.scaling_plots import last_slope, times_by
-from fuo.analysis.statistics import Estimate, Sample, mean, ratio, select, span, times
+from fuo.analysis.statistics import Estimate, Sample, mean, ratio, select, slope, span, times
 from fuo.compiled.jit import Array
 from fuo.problems import Deceptive
 
@@ -37,14 +34,14 @@ ORDER = f"is within {SLOPE} of the paper's"
 FLATTER = "An exponent under 1 also counts as 1, since no search can beat that order for long."
 
 
-def general_fitness(features: Sequence[bool]) -> int:
+def general_fitness(features: Sequence[int]) -> int:
     """The formula of VII-I as printed, for a point that has these features."""
     dim = len(features)
     last = max(d * has for d, has in enumerate(features, 1))
     return (dim + 1) * all(features) - last + dim + 1
 
 
-def example_fitness(features: Sequence[bool]) -> int:
+def example_fitness(features: Sequence[int]) -> int:
     """The two-dimensional example of VII-A as printed."""
     first, second = features
     return 4 if first and second else 1 if first else 2 if second else 3
@@ -180,16 +177,16 @@ def labelled(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(method=method, narrowness=(1 / rows["delta"]).round().astype(int))
 
 
-def by_narrowness(rows: pd.DataFrame, name: str, column: str = "method") -> dict[int, Sample]:
+def by_narrowness(rows: pd.DataFrame, name: str, column: str = "method") -> dict[Any, Sample]:
     """One method's times at each 1/Δ, from `labelled` rows."""
-    return times_by(select(rows, **{column: name}), "narrowness")
+    return {x: times(runs) for x, runs in select(rows, **{column: name}).groupby("narrowness")}
 
 
 def exponents(
     rows: pd.DataFrame, names: Iterable[str], column: str = "method"
 ) -> dict[str, Estimate]:
     """Each method's exponent. Widths with a capped run are left out."""
-    return {name: last_slope(by_narrowness(rows, name, column), DECADES) for name in names}
+    return {name: slope(by_narrowness(rows, name, column), DECADES) for name in names}
 
 
 def in_words(exponents: dict[str, Estimate]) -> str:
@@ -212,7 +209,7 @@ def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
     constant = mean(scaled_times(rows, 2, method=SEARCH))
     found = exponents(rows, [SEARCH, SEARCH + CROSSED, "RAND-R"])
     return all_of({"time × Δ²": about(constant, TIME), "exponent": of_order(found, 2)}).saying(
-        f"Random search takes {constant.size}/Δ² steps, and the exponent is {in_words(found)} "
+        f"Random search takes {span(constant)}/Δ² steps, and the exponent is {in_words(found)} "
         "with or without crossover or mutation."
     )
 
@@ -241,7 +238,7 @@ def fuss_is_linear(rows: pd.DataFrame) -> Finding:
     """
     constant = mean(scaled_times(rows[rows["delta"] <= SMALL], 1, method=FUSS))
     return within({"time × Δ": constant}, 4, 5).saying(
-        f"It takes {constant.size}/Δ steps in our runs, and {1e-6 * fuss_time(1e-6):.1f}/Δ when "
+        f"It takes {span(constant)}/Δ steps in our runs, and {1e-6 * fuss_time(1e-6):.1f}/Δ when "
         "solved exactly."
     )
 
@@ -256,7 +253,7 @@ def crossover_adds_little(rows: pd.DataFrame) -> Finding:
     share = ratio(*(scaled_times(small, 1, method=name) for name in (FUSSX, FUSS)))
     parts = {"exponent": of_order(found, 1, or_less=True), "with / without": about(share, FORMULA)}
     return all_of(parts).saying(
-        f"With crossover FUSS has the exponent {in_words(found)}, and takes {share.size} "
+        f"With crossover FUSS has the exponent {in_words(found)}, and takes {span(share)} "
         "times as long as without."
     )
 
@@ -309,8 +306,7 @@ def general_formula_fits() -> Finding:
     the stated power of Δ.
     """
     kinds = {"neither": (0, 0), "x alone": (1, 0), "y alone": (0, 1), "both": (1, 1)}
-    points = {name: [bool(has) for has in kind] for name, kind in kinds.items()}
-    agree = {name: general_fitness(has) == example_fitness(has) for name, has in points.items()}
+    agree = {name: general_fitness(has) == example_fitness(has) for name, has in kinds.items()}
     powers = [round(math.log(volume, 1e-6)) for volume in level_volumes(1e-6, 3).values()]
     volumes = {f"level {i + 1}": powers[i] == stated for i, stated in enumerate((2, 2, 2, 0, 3))}
     return all_of({"2-D": exact(agree), "3-D": exact(volumes)}).saying(

@@ -3,22 +3,27 @@
 A saving is the per cent by which one mean tour is shorter than another, on the same instances.
 """
 
-from __future__ import annotations
-
 import math
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
 from fuo.analysis.bounds import fuds_bounds
 from fuo.analysis.claims import Finding, claim
-from fuo.analysis.contrasts import deletion_gains, populations, tuned, worst
+from fuo.analysis.contrasts import (
+    deletion_gains,
+    pick,
+    populations,
+    saves,
+    tournaments,
+    tuned,
+    worst,
+)
 from fuo.analysis.margins import LENGTH, SHARE
 from fuo.analysis.plots import best_so_far
 from fuo.analysis.rules import about, all_of, better, equal, no_worse, within
@@ -27,14 +32,12 @@ from fuo.analysis.statistics import (
     difference,
     excess,
     gap,
-    lowest,
     pooled,
     proportion,
     sample,
     saving,
     select,
     span,
-    tournaments,
 )
 from fuo.engine.pool import Pool
 from fuo.errors import FuoError, InputError
@@ -74,14 +77,9 @@ def shortest_tour(distances: ArrayLike) -> float:
     constraints = [LinearConstraint(touches, 2, 2)]
     # The solver stops within an absolute gap of 1e-6, so give it large numbers.
     costs = matrix[a, b] * (1e6 / (np.abs(matrix).max() or 1))
+    options = {"mip_rel_gap": 0, "presolve": False}
     while True:
-        result = milp(
-            costs,
-            constraints=constraints,
-            integrality=1,
-            bounds=Bounds(0, 1),
-            options={"mip_rel_gap": 0, "presolve": False},
-        )
+        result = milp(costs, constraints=constraints, integrality=1, bounds=(0, 1), options=options)
         if not result.success:
             raise FuoError(f"the solver found no shortest tour: {result.message}")
         used = result.x > 0.5
@@ -93,20 +91,14 @@ def shortest_tour(distances: ArrayLike) -> float:
         constraints.append(LinearConstraint(inside[:, a] & inside[:, b], ub=inside.sum(axis=1) - 1))
 
 
-def saves(rows: pd.DataFrame, a: str, b: str) -> Estimate:
-    """Scheme a's saving over scheme b."""
-    return saving(sample(rows, a), sample(rows, b))
-
-
 def shorter(savings: Estimate | dict[str, Estimate]) -> str:
     """Savings in words: "2 to 4 % shorter"."""
     return span(savings, "longer", "shorter")
 
 
-def over_tuned(rows: pd.DataFrame, scheme: str, only: Collection[int] = ()) -> dict[str, Estimate]:
+def over_tuned(rows: pd.DataFrame, scheme: str) -> dict[str, Estimate]:
     """A scheme's saving over the best tournament size under random deletion, by population."""
-    groups = populations(rows, only).items()
-    return {name: saving(sample(group, scheme), tuned(group, "R")) for name, group in groups}
+    return {name: saving(sample(g, scheme), tuned(g, "R")) for name, g in populations(rows).items()}
 
 
 def worst_over_best(rows: pd.DataFrame, of: str, over: str) -> dict[str, Estimate]:
@@ -139,9 +131,8 @@ def fuss_starts_fast(rows: pd.DataFrame) -> Finding:
     """Claim: At first FUSS converges as fast as a tournament of 12.
     Rule: After 5, 10 and 20 generations FUSS-R's saving over TOUR12-R is above -{MARGIN}.
     """
-    early = {
-        f"generation {n}": saves(g, "FUSS-R", "TOUR12-R") for n, g in rows.groupby("generations")
-    }
+    moments = rows.groupby("generations")
+    early = {f"generation {n}": saves(group, "FUSS-R", "TOUR12-R") for n, group in moments}
     return no_worse(early, LENGTH).saying(
         f"In the first 20 generations FUSS's tours are {shorter(early)}."
     )
@@ -196,7 +187,7 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
     leads = {}
     for population, near in {250: (3, 4, 6), 500: (3, 4, 6), 5000: (4, 6, 8)}.items():
         sizes = tournaments(rows, "R", population=population)
-        best = lowest({size: runs for size, runs in sizes.items() if size in near})
+        best = pick(min, {size: runs for size, runs in sizes.items() if size in near})
         for size in sorted(sizes.keys() - near):
             leads[f"TOUR{size}, P = {population}"] = saving(best, sizes[size])
     small, large = (saves(select(rows, population=n), "TOUR6-R", "TOUR4-R") for n in (250, 5000))
@@ -215,10 +206,9 @@ def fuss_with_fuds_is_best(rows: pd.DataFrame) -> Finding:
     """
     leads = {}
     for name, group in populations(rows).items():
-        rivals = {
-            each: sample(group, each) for each in group["scheme"].unique() if each != "FUSS-F"
-        }
-        leads[name] = saving(sample(group, "FUSS-F"), lowest(rivals))
+        others = group.loc[group["scheme"] != "FUSS-F", "scheme"].unique()
+        rivals = {each: sample(group, each) for each in others}
+        leads[name] = saving(sample(group, "FUSS-F"), pick(min, rivals))
     found = better(leads, LENGTH)
     return found.saying(
         f"Its tours are {shorter(leads)} than the best other scheme's ({shorter(pooled(leads))} on "
@@ -286,7 +276,7 @@ def fuss_beats_tuned_when_large(rows: pd.DataFrame) -> Finding:
     """Claim: With larger populations FUSS even beats the best tournament size.
     Rule: At populations 1000 and 5000 FUSS-R's saving over tuned TOURx-R is positive.
     """
-    gains = over_tuned(rows, "FUSS-R", (1000, 5000))
+    gains = over_tuned(rows[rows["population"].isin([1000, 5000])], "FUSS-R")
     return better(gains, LENGTH).saying(
         f"At populations 1000 and 5000 its tours are {shorter(gains)}."
     )
@@ -351,7 +341,7 @@ def fuss_picks_a_lone_best(draws: int, seed: int) -> Finding:
         shares.append(proportion(int((picks == 0).sum()), draws).linear(100, unit="%"))
         ratios[scheme] = shares[-1].linear(0.01 / chance)
     return about(ratios, SHARE).saying(
-        f"FUSS picks it {shares[0].size} of the time, and the tournament {shares[1].size}."
+        f"FUSS picks it {span(shares[0])} of the time, and the tournament {span(shares[1])}."
     )
 
 

@@ -9,13 +9,13 @@ import pytest
 from scipy import stats
 
 from fuo.analysis.claims import BORDERLINE, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.analysis.contrasts import pick
 from fuo.analysis.looks import until_decided
 from fuo.analysis.rules import LOOKS, about, better, equal, no_worse, of_order, turns, within
 from fuo.analysis.statistics import (
     as_sample,
     difference,
     gap,
-    lowest,
     mean,
     median,
     pooled,
@@ -92,7 +92,7 @@ def exponent(x, power):
 
 
 def tuned(x):
-    return difference(lowest({i: as_sample(row) for i, row in enumerate(x[1:7])}), x[0])
+    return difference(pick(min, {i: as_sample(row) for i, row in enumerate(x[1:7])}), x[0])
 
 
 HOLDS, FAILS = {REPRODUCED, PARTLY}, {NOT_REPRODUCED, PARTLY}

@@ -10,7 +10,7 @@ from scipy import stats
 
 from fuo.analysis import plots, style
 from fuo.analysis import statistics as st
-from fuo.analysis.scaling_plots import scaling_plot
+from fuo.analysis.contrasts import pick, tournaments
 from fuo.errors import InputError
 
 
@@ -61,7 +61,7 @@ def test_the_same_runs_are_paired_in_any_order_and_others_are_not(rng):
         (math.log(2), lambda rng: st.median(rng.exponential(1, 100))),
         (
             0,
-            lambda rng: st.mean(st.lowest({k: st.as_sample(rng.normal(size=50)) for k in "abcde"})),
+            lambda rng: st.mean(pick(min, {k: st.as_sample(rng.normal(size=50)) for k in "abcde"})),
         ),
         (
             25,
@@ -100,7 +100,7 @@ def test_picking_the_lowest_of_equal_settings_brings_no_luck(rng):
     picked, naive = [], []
     for _ in range(400):
         cells = {size: st.as_sample(rng.normal(size=20)) for size in range(6)}
-        picked.append(st.lowest(cells).values.mean())
+        picked.append(pick(min, cells).values.mean())
         naive.append(min(cell.values.mean() for cell in cells.values()))
     assert np.mean(naive) < -0.2
     assert abs(np.mean(picked)) < 0.05
@@ -109,11 +109,11 @@ def test_picking_the_lowest_of_equal_settings_brings_no_luck(rng):
 def test_a_clear_winner_is_picked(rng):
     def around(best):
         values = {f"TOUR{k}-R": abs(k - best) + rng.normal(0, 0.1, 20) for k in (2, 4, 12)}
-        return st.tournaments(rows_of(values), "R")
+        return tournaments(rows_of(values), "R")
 
     cells = around(4)
-    assert list(st.lowest(cells).values) == list(cells[4].values[10:])
-    assert list(st.highest(cells).values) == list(cells[12].values[10:])
+    assert list(pick(min, cells).values) == list(cells[4].values[10:])
+    assert list(pick(max, cells).values) == list(cells[12].values[10:])
 
 
 def test_samples_of_unequal_length_are_paired_on_the_runs_that_they_share(rng):
@@ -177,7 +177,7 @@ def test_tournament_plot_draws_the_means_that_it_tabulates():
     drawn = {line.get_label(): list(line.get_ydata()) for line in figure.axes[0].lines}
     assert drawn == {"TOURx-R": [5, 2], "FUSS-F": [8, 8], "optimum": [0.5, 0.5]}
     assert figure.axes[0].get_ylabel() == r"\$cost\$"
-    assert plots.compact(table, "deletion", "selection", 1).loc["R", "TOUR2"] == "5.0 ± 12.7"
+    assert plots.compact(table, "scheme", "population", 1).loc["TOUR2-R", 10] == "5.0 ± 12.7"
     plt.close(figure)
 
 
@@ -195,7 +195,7 @@ def test_scaling_plot_marks_censored_means_and_leaves_them_out_of_the_fit():
         rows_of({"RAND-R": [0, 0]}, delta=delta, evaluations=time, stop=stop)
         for delta, time, stop in [(1, 1, "target"), (0.1, 100, "target"), (0.01, 500, "budget")]
     )
-    figure, table = scaling_plot(rows, "delta", "Δ")
+    figure, table = plots.scaling_plot(rows, "delta", "Δ")
     assert list(table["censored"]) == [2, 0, 0]
     assert set(table["slope"]) == {-2}
     plt.close(figure)

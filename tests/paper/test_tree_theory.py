@@ -47,7 +47,7 @@ def test_hills_that_touch_at_a_corner_are_two_species_and_equal_peaks_both_promi
 
 
 def test_the_mountains_species_are_connected_and_border_on_their_parents():
-    fitness = trees.mountains().fitness
+    fitness = np.floor(trees.mountains())
     species, cells = trees.species_of(fitness)
     assert sum(ndimage.label(fitness == f)[1] for f in np.unique(fitness)) == len(species)
     for each, row in species.iloc[1:].iterrows():
@@ -57,7 +57,7 @@ def test_the_mountains_species_are_connected_and_border_on_their_parents():
 
 @pytest.mark.parametrize("landscape", [trees.mountains, trees.ridge])
 def test_landscapes_have_the_shape_of_the_papers(landscape):
-    species, _ = trees.species_of(landscape().fitness)
+    species, _ = trees.species_of(landscape())
     assert species.groupby("fitness").size().tolist() == [1, 2, 4, 4, 4, 2, 1]
     assert set(species.query("fitness <= 5")["offspring"]) == {0, 2}
 

@@ -25,7 +25,7 @@ VERDICT = """
 from fuo.analysis.claims import Claim
 from fuo.analysis.claims import Verdict
 def verdict(id, figure=""):
-    return Verdict(Claim(id, "XII", "It works.", "Look.", figure, None), "partly", "4 runs")
+    return Verdict("partly", "4 runs", claim=Claim(id, "XII", "It works.", "Look.", figure, None))
 """
 EXPERIMENT = """
 from fuo.problems import Deceptive
