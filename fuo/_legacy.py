@@ -5,10 +5,16 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
+from fuo.compiled.buckets import new_buckets, refit
+from fuo.compiled.groups import Groups, new_groups
+from fuo.compiled.jit import Array
+from fuo.compiled.order import Order, extremes
+
 _MOVED = {
     **{f"experiments._{name}": f"search.{name}" for name in ("ask_tell", "result")},
     **{f"engine._{name}": f"engine.{name}" for name in ("run", "settings")},
-    **{f"schemes._{name}": f"compiled.{name}" for name in ("btree", "groups", "order")},
     **{f"problems._{name}": f"search.{name}" for name in ("function", "spaces", "space_operators")},
     **{
         f"problems._{name}": f"problems.{name}"
@@ -26,6 +32,35 @@ class _Fields(tuple[Any, ...]):
         return super().__new__(cls, fields)
 
 
+class _Population:
+    """The fields of a population, with its order and its levels in today's form."""
+
+    def __new__(cls, state: Any, fitness: Array, order: Any, levels: Any, *others: Array) -> Any:
+        slots = np.setdiff1d(np.arange(state["count"] + 1), state["free"])
+        order = Order(order[0], _groups(order[1], slots), new_buckets(len(order[0])))
+        order.buckets.state["count"] = np.count_nonzero(order.groups.sizes)
+        if order.buckets.state["count"]:
+            refit(order.buckets, order.values, *extremes(order))
+        return (
+            state,
+            fitness,
+            order,
+            _groups(levels, slots[:0] if state["stale"] else slots),
+            *others,
+        )
+
+
+def _groups(old: Any, slots: Array) -> Groups:
+    groups = new_groups(len(old[0]), len(old[1]))
+    if len(old[1]):
+        group, number = old[1]["group"][slots], old[1]["number"][slots]
+        groups.slots["group"][slots], groups.slots["number"][slots] = group, number
+        groups.sizes[:] = groups.blocks["room"][:-1] = np.bincount(group, minlength=len(old[0]))
+        groups.blocks["start"][1:] = groups.sizes.cumsum()
+        groups.members[groups.blocks["start"][group] + number] = slots
+    return groups
+
+
 def _alias(old: str, **names: Any) -> None:
     sys.modules[f"fuo.{old}"] = module = ModuleType(f"fuo.{old}")
     vars(module).update(names)
@@ -36,4 +71,7 @@ for _old, _new in _MOVED.items():
 _alias("experiments")
 _alias("schemes")
 _alias("schemes._names", Scheme=_Fields)
-_alias("schemes._population", Population=_Fields)
+_alias("schemes._btree", Tree=_Fields)
+_alias("schemes._groups", Groups=_Fields)
+_alias("schemes._order", Order=_Fields)
+_alias("schemes._population", Population=_Population)

@@ -1,7 +1,8 @@
-"""Slots sorted into groups: joining, leaving and drawing a member each take constant time.
+"""Slots sorted into groups: joining, leaving and drawing a member take constant time on average.
 
-A group's members are numbered from 0 without gaps. One hash table maps (group, number) to the
-slot, so memory follows the population however unequal the groups are.
+A group's members lie side by side in a block of one shared array. A full block moves to the end
+and doubles, and when the array runs out, all blocks close up. So memory follows the population,
+however unequal the groups are.
 """
 
 from typing import Any, NamedTuple
@@ -11,81 +12,71 @@ import numpy as np
 from fuo.compiled.jit import Array, Index, Record, inline, layout, zeros
 from fuo.compiled.random import below
 
-_SLOT = layout(group=np.uint32, number=np.uint32, chain=np.uint32)
+_SLOT = layout(group=np.uint32, number=np.uint32)
+_BLOCK = layout(start=np.uint32, room=np.uint32)
 
 
 class Groups(NamedTuple):
-    """`table` holds the first slot of each hash chain, and `chain` the next."""
+    """The last of `blocks` is the unused room. The last fifth of `members` is for closing up."""
 
     sizes: Array
     slots: Array
-    table: Array
+    blocks: Array
+    members: Array
 
 
 def new_groups(groups: int, slots: int) -> Groups:
-    """Empty groups. A chain needs no end mark, as only present members are looked up."""
-    table = zeros(1 << (4 * slots).bit_length(), np.uint32)
-    return Groups(zeros(groups, np.uint32), zeros(slots, _SLOT), table)
+    """Empty groups."""
+    sizes, members = zeros(groups, np.uint32), zeros(5 * slots, np.uint32)
+    return Groups(sizes, zeros(slots, _SLOT), zeros(groups + 1, _BLOCK), members)
 
 
 @inline
 def join(groups: Groups, group: Index, slot: Index) -> None:
     """Put `slot` into `group`."""
-    _link(groups, group, groups.sizes[group], slot)
+    size, block = groups.sizes[group], groups.blocks[group]
+    if size == block.room:
+        unused, room = groups.blocks[len(groups.sizes)], 2 * size + 1
+        if unused.start + room > 4 * len(groups.slots):
+            _close_up(groups)
+        _copy(groups.members, block.start, unused.start, size)
+        block.start, block.room = unused.start, room
+        unused.start += room
+    groups.members[block.start + size] = slot
+    groups.slots[slot].group, groups.slots[slot].number = group, size
     groups.sizes[group] += 1
 
 
 @inline
 def leave(groups: Groups, slot: int) -> Any:
-    """Take `slot` out of its group, and return that group. The last member takes its number."""
+    """Take `slot` out of its group, and return that group. The last member takes its place."""
     group, number = groups.slots[slot].group, groups.slots[slot].number
     groups.sizes[group] -= 1
-    last = member(groups, group, groups.sizes[group])
-    _unlink(groups, last)
-    if last != slot:
-        _unlink(groups, slot)
-        _link(groups, group, number, last)
+    start = groups.blocks[group].start
+    last = groups.members[start + groups.sizes[group]]
+    groups.members[start + number], groups.slots[last].number = last, number
     return group
-
-
-@inline
-def member(groups: Groups, group: int, number: int) -> Any:
-    """The slot with this number. No two members of one group share a chain."""
-    slot = groups.table[_hash(groups, group, number)]
-    while groups.slots[slot].group != group:
-        slot = groups.slots[slot].chain
-    return slot
 
 
 @inline
 def any_member(groups: Groups, group: Index, rng: Record) -> Any:
     """A uniformly random member."""
-    return member(groups, group, below(rng, groups.sizes[group]))
+    return groups.members[groups.blocks[group].start + below(rng, groups.sizes[group])]
 
 
 @inline
-def _hash(groups: Groups, group: int, number: int) -> Any:
-    """Members lie side by side from a start that the golden ratio spreads over the table."""
-    places = np.uint64(len(groups.table))
-    start = (np.uint64(np.uint32(group * 0x9E3779B9)) * places) >> np.uint64(32)
-    return (start + np.uint64(number)) & (places - np.uint64(1))
+def _close_up(groups: Groups) -> None:
+    spare, used = 4 * len(groups.slots), 0
+    for group in range(len(groups.sizes)):
+        size, block = groups.sizes[group], groups.blocks[group]
+        _copy(groups.members, block.start, np.uint32(spare + used), size)
+        block.start, block.room = used, size
+        used += size
+    _copy(groups.members, np.uint32(spare), np.uint32(0), np.uint32(used))
+    groups.blocks[len(groups.sizes)].start = used
 
 
 @inline
-def _link(groups: Groups, group: Index, number: Index, slot: int) -> None:
-    place, entry = _hash(groups, group, number), groups.slots[slot]
-    entry.group, entry.number, entry.chain = group, number, groups.table[place]
-    groups.table[place] = slot
-
-
-@inline
-def _unlink(groups: Groups, slot: int) -> None:
-    entry = groups.slots[slot]
-    place = _hash(groups, entry.group, entry.number)
-    before = groups.table[place]
-    if before == slot:
-        groups.table[place] = entry.chain
-    else:
-        while groups.slots[before].chain != slot:
-            before = groups.slots[before].chain
-        groups.slots[before].chain = entry.chain
+def _copy(members: Array, source: Index, target: Index, size: Index) -> None:
+    for i in range(size):
+        members[target + i] = members[source + i]

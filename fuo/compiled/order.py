@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo.compiled.btree import Tree, insert_located, locate, new_tree, remove_located
-from fuo.compiled.groups import Groups, join, leave, member, new_groups
+from fuo.compiled.buckets import Buckets, delete, insert, neighbours, new_buckets, refit
+from fuo.compiled.groups import Groups, any_member, join, leave, new_groups
 from fuo.compiled.jit import Array, Index, Record, either, inline, layout, zeros
 from fuo.compiled.random import below
 
@@ -22,27 +22,30 @@ class Order(NamedTuple):
 
     values: Array
     groups: Groups
-    tree: Tree
+    buckets: Buckets
 
 
 def new_order(slots: int) -> Order:
     """An empty order."""
     values = zeros(slots + 1, _VALUE)
     values["fitness"][0], values["spare"] = np.inf, np.arange(1, slots + 2)
-    return Order(values, new_groups(slots + 1, slots), new_tree(slots + 1))
+    return Order(values, new_groups(slots + 1, slots), new_buckets(slots + 1))
 
 
 @inline
 def enter_order(order: Order, slot: Index, fitness: float) -> Any:
     """Add `slot`, and return its group."""
     values = order.values
-    group = locate(order.tree, fitness)
+    lower, group = neighbours(order.buckets, values, fitness)
     if values[group].fitness != fitness:
-        upper, lower, group = group, values[group].below, values[0].spare
+        upper, group = group, values[0].spare
         values[0].spare = values[group].spare
         values[group].fitness, values[group].below, values[group].above = fitness, lower, upper
         values[lower].above = values[upper].below = group
-        insert_located(order.tree, fitness, group)
+        insert(order.buckets, values, group)
+        if order.buckets.state.patience < 0:
+            fmin, fmax = extremes(order)
+            refit(order.buckets, values, fmin, fmax)
     join(order.groups, group, slot)
     return group
 
@@ -55,8 +58,7 @@ def leave_order(order: Order, slot: Index) -> Any:
         gone = values[group]
         values[gone.below].above, values[gone.above].below = gone.above, gone.below
         gone.spare, values[0].spare = values[0].spare, group
-        locate(order.tree, gone.fitness)
-        remove_located(order.tree)
+        delete(order.buckets, values, group)
     return group
 
 
@@ -74,10 +76,9 @@ def extremes(order: Order) -> tuple[float, float]:
 def nearest(order: Order, fitness: float, rng: Record) -> Any:
     """A uniformly random one of the individuals whose fitness is nearest."""
     values, sizes = order.values, order.groups.sizes
-    upper = locate(order.tree, fitness)
-    lower = values[upper].below
+    lower, upper = neighbours(order.buckets, values, fitness)
     up, down = values[upper].fitness - fitness, abs(fitness - values[lower].fitness)
     group = either(up < down, upper, lower)
     if up == down and below(rng, sizes[upper] + sizes[lower]) < sizes[upper]:
         group = upper
-    return member(order.groups, group, below(rng, sizes[group]))
+    return any_member(order.groups, group, rng)

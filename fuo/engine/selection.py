@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fuo.compiled.btree import locate
+from fuo.compiled.buckets import neighbours
 from fuo.compiled.calls import call_python
 from fuo.compiled.groups import any_member
 from fuo.compiled.jit import Record, either, inline
@@ -66,7 +66,7 @@ def truncation(population: Population, mate: bool, rng: Record) -> Any:
     """Uniform among the fittest x per cent. Those tied at the threshold share the last places."""
     state, values, sizes = population.state, population.order.values, population.order.groups.sizes
     places = math.ceil(state.intensity * state.count / 100)
-    group = locate(population.order.tree, state.cut)  # the threshold moves a little each step
+    _, group = neighbours(population.order.buckets, values, state.cut)  # the cut moves little
     if values[group].fitness > state.cut:
         state.above_cut -= sizes[group]
     while state.above_cut >= places:

@@ -81,40 +81,44 @@ def test_victims_are_drawn_as_defined(scheme, values, chances):
     assert stats.chisquare(counts[chances > 0], 1000 * chances[chances > 0]).pvalue > 1e-6
 
 
-def leaves(tree, node, height):
-    """The (key, id) pairs below a node, checking the tree's shape on the way."""
-    size = tree.sizes[node]
-    assert (1 if node == tree.state.root else 8) <= size < 32
-    assert np.isinf(tree.keys[node, size:]).all()
-    entries = list(zip(tree.keys[node, :size], tree.links[node, :size], strict=True))
-    if height == 0:
-        return entries
-    below = [leaves(tree, child, height - 1) for _, child in entries]
-    assert [key for key, _ in entries] == [part[-1][0] for part in below]
-    return [entry for part in below for entry in part]
+def subtree(links, node):
+    """The values under a node from left to right, and the depth of the deepest."""
+    if not node:
+        return [], 0
+    (left, one), (right, other) = (subtree(links, links[2 * node + side]) for side in (0, 1))
+    return [*left, node, *right], 1 + max(one, other)
+
+
+def contents(buckets):
+    """The values of all buckets in order, and the greatest depth."""
+    roots = buckets.links[buckets.state.roots :][: int(buckets.state.last) + 2]
+    bits = np.unpackbits(buckets.filled.view(np.uint8), bitorder="little")[: len(roots)]
+    assert bits.tolist() == [*(roots[:-1] > 0), 1]
+    trees = [subtree(buckets.links, root) for root in roots[roots > 0]]
+    return [node for nodes, _ in trees for node in nodes], max(depth for _, depth in trees)
 
 
 def test_order_survives_growth_drift_and_collapse():
     rng, pool = np.random.default_rng(2), Pool("FUSS-R", 3000)
-    order, heights = pool._population.order, []
-    rising = np.arange(20_000.0)
+    order, rising = pool._population.order, np.arange(20_000.0)
     few, spread = rng.integers(0, 5, 40_000), rng.normal(size=20_000)
-    for stream in (rising, -rising, spread, few, spread.round(2), rising):
+    clustered = np.exp(100 * spread.clip(-6, 6))
+    for stream in (rising, -rising, spread, few, clustered, spread.round(2), rising):
         pool.add(stream)
-        heights.append(order.tree.state.height)
-        *entries, last = leaves(order.tree, order.tree.state.root, heights[-1])
+        groups, depth = contents(order.buckets)
         values, counts = np.unique(pool.fitness, return_counts=True)
-        groups = [group for _, group in entries]
-        assert last == (np.inf, 0)
-        assert [key for key, _ in entries] == values.tolist()
+        assert order.values["fitness"][groups].tolist() == values.tolist()
+        assert order.buckets.state.count == len(values)
         assert order.groups.sizes[groups].tolist() == counts.tolist()
         assert order.values["above"][[0, *groups]].tolist() == [*groups, 0]
         assert order.values["below"][[*groups, 0]].tolist() == [0, *groups]
-    assert {0, 2} <= set(heights)
-    assert order.tree.state.unused <= len(order.tree.sizes)
+        assert depth <= 4 * math.log2(3000)
+        for group, start in zip(groups, order.groups.blocks["start"][groups], strict=True):
+            members = order.groups.members[start : start + order.groups.sizes[group]]
+            assert order.groups.slots[members].tolist() == [(group, i) for i in range(len(members))]
 
 
-def test_a_million_individuals_are_five_look_ups_deep():
+def test_a_million_evenly_spread_individuals_are_a_few_look_ups_deep():
     pool = Pool("FUSS-N", 10**6).add(np.arange(1e6))
-    assert pool._population.order.tree.state.height + 1 == 5
+    assert contents(pool._population.order.buckets)[1] <= 40
     assert stats.kstest(pool.select(5000) / 1e6, "uniform").pvalue > 1e-6
