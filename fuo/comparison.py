@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from fuo.analysis.statistics import Estimate, difference, mean, sample
 from fuo.checks import choice, whole
 from fuo.engine.population import LARGEST
+from fuo.engine.problem import instance_of
 from fuo.engine.schemes import Scheme
 from fuo.errors import InputError
 from fuo.search import notices
-from fuo.search.optimize import problem_of
 from fuo.sweeps.sweep import execute
 from fuo.sweeps.tasks import axis, plan
 
@@ -40,7 +40,7 @@ def compare(
     runs, seed = whole("runs", runs, 2), whole("seed", seed, 0)
     if isinstance(problem, list | tuple):
         raise InputError("compare takes one problem: use fuo.sweep for several")
-    first = problem_of(problem, seed, 0)
+    first = instance_of(problem, seed, 0).resolve()
     record = settings.pop("record", ())
     record = ["history", *(record if isinstance(record, list | tuple | set) else [record])]
     how = {name: settings.pop(name, None) for name in ("jobs", "store", "scheduler", "progress")}

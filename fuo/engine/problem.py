@@ -18,6 +18,7 @@ from fuo.checks import choice
 from fuo.compiled.jit import Array, Record, compiled_form, method, overwrite
 from fuo.errors import InputError
 from fuo.fingerprint import Fingerprint, fingerprint
+from fuo.functions import name_of
 
 Parents = tuple[Array, Array]
 Fitnesses = tuple[float, float]
@@ -52,7 +53,6 @@ def evaluate(operators: Any, child: Array) -> float:
 
 
 def copy_genome(source: Array, target: Array) -> None:
-    """Copy one genome over another."""
     target[:] = source
 
 
@@ -154,6 +154,8 @@ class Problem(ABC):
 
     def bounds(self) -> tuple[float, float]:
         """The fitness bounds that bounds="problem" stands for."""
+        if self._level_per_value and self.best_possible:  # the values are 1, 2, and so on
+            return 0.5, self.best_possible + 0.5
         raise InputError(f"{self.name} has no bounds of its own: give two numbers, or none")
 
     def _check_options(self) -> None:  # noqa: B027
@@ -205,6 +207,9 @@ class Problem(ABC):
 
 def instance_of(source: Any, seed: int, run: int) -> Any:
     """The instance that a source gives to one run."""
+    if callable(source) and not hasattr(source, "instance"):
+        name = name_of(source)
+        raise InputError(f"{name} is not a problem yet: use fuo.Function({name}, space)")
     if isinstance(source, type) or not hasattr(source, "instance"):
         raise InputError(
             f"{source!r} is not a problem: use fuo.load(path) for a file, "

@@ -79,12 +79,11 @@ def _read(with_tabs: bytes, name: str) -> Problem:
             if not table.holds_points():
                 raise
         else:
-            if table.alike < max(3, sum(map(bool, table.numeric.values()))):
+            if table.alike < max(3, table.with_numbers):
                 return cover  # its lines are not all alike, as those of points would be
-            cause = "these numbers are both a list of points and a set covering instance; put 'x y'"
-            raise error_at(
-                text, preamble, f"{cause} above points, or a row's count on its own line"
-            )
+            cause = "these numbers are both a list of points and a set covering instance"
+            advice = "put 'x y' above points, or a row's count on its own line"
+            raise error_at(text, preamble, f"{cause}; {advice}")
     if table.holds_points():
         return _table.read(with_tabs, name)
     expected = "TSPLIB keywords, a DIMACS 'p cnf' line, the sizes of a set covering instance"

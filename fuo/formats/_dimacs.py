@@ -24,9 +24,11 @@ def read(text: bytes, name: str) -> MaxSat:
         if (other := _header(text, line)[:2]) != (variables, count):
             cause = "this header declares {} variables and {} clauses".format(*other)
             raise error_at(text, line.end(), f"{cause}, but the first {variables} and {count}")
-    clause_lines = _COMMENT.sub(b"", _LATER_HEADER.sub(b"\n", text[start:]))
-    text = text[:start] + clause_lines
-    numbers = Numbers(text, start, _end(text, start))
+    text = text[:start] + _COMMENT.sub(b"", _LATER_HEADER.sub(b"\n", text[start:]))
+    mark = text.find(b"%", start)  # SATLIB closes a formula with % and 0
+    if mark >= 0 and text[mark + 1 :].strip() not in (b"", b"0"):
+        raise error_at(text, mark, "'%' closes the formula, but more than a 0 follows it")
+    numbers = Numbers(text, start, mark if mark >= 0 else None)
     cause = f"literal {{}} is out of range: the header declares {variables} variables"
     numbers.reject_outside(-variables, variables, cause)
     literals = numbers.values.astype(np.int32)
@@ -65,16 +67,6 @@ def _header(text: bytes, line: re.Match[bytes] | None) -> tuple[int, int, int]:
         raise error_at(text, at, cause)
     variables = declared(text, at, words[2], "variables", MAX_VARIABLES)
     return variables, declared(text, at, words[3], "clauses", MAX_CLAUSES), line.end()
-
-
-def _end(text: bytes, start: int) -> int:
-    """Where the clauses stop: at SATLIB's closing `%` and `0`, or with the file."""
-    mark = text.find(b"%", start)
-    if mark < 0:
-        return len(text)
-    if text[mark + 1 :].strip() not in (b"", b"0"):
-        raise error_at(text, mark, "'%' closes the formula, but more than a 0 follows it")
-    return mark
 
 
 def _is_whole(text: bytes, numbers: Numbers) -> bool:

@@ -32,6 +32,7 @@ class Table:
         rows = {n: cells for n, line in lines.items() if (cells := _cut(line, separator))}
         self.rows = {n: cells for n, cells in rows.items() if not _COMMENT.match(cells[0])}
         self.numeric = {n: _numeric(cells) for n, cells in self.rows.items()}
+        self.with_numbers = sum(map(bool, self.numeric.values()))  # how many lines
         shapes = Counter(columns for columns in self.numeric.values() if len(columns) > 1)
         self.usual, self.alike = (shapes.most_common(1) or [((), 0)])[0]
         self.first = next((n for n, found in self.numeric.items() if found == self.usual), 0)
@@ -48,7 +49,7 @@ class Table:
         """Whether most lines are alike, and do not follow the two sizes of a set covering file."""
         first = next((self.rows[n] for n, found in self.numeric.items() if found), [])
         sizes = len(first) == 2 < len(self.usual) and all(map(str.isdigit, first))
-        return self.alike > max(2, sum(map(bool, self.numeric.values())) / 2) and not sizes
+        return self.alike > max(2, self.with_numbers / 2) and not sizes
 
 
 def _separator(lines: list[str]) -> str:

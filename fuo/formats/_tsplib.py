@@ -82,9 +82,8 @@ class _File:
 
     def entry(self, key: str) -> tuple[int, int]:
         if key not in self.entries:
-            raise error_at(
-                self.text, self._end, f"the file ends without {key}; it may be truncated"
-            )
+            cause = f"the file ends without {key}; it may be truncated"
+            raise error_at(self.text, self._end, cause)
         return self.entries[key]
 
     def error(self, key: str, cause: str) -> InputError:

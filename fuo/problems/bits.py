@@ -24,7 +24,6 @@ class BitProblem(Problem):
         return _unpack(genome)[: self._bits].astype(bool)
 
     def encode(self, solution: Any) -> Array:
-        """The genome that stands for a solution."""
         return pack(self._booleans(solution))
 
     def _mean_distance(self, genomes: Array) -> float:
@@ -50,17 +49,14 @@ def _unpack(words: Array) -> Array:
 
 @inline
 def flip(genome: Array, bit: Index) -> None:
-    """Invert one bit."""
     genome[np.uint32(bit >> 6)] ^= ONE << np.uint64(bit & 63)
 
 
 @inline
 def turn_on(genome: Array, bit: Index) -> None:
-    """Set one bit."""
     genome[np.uint32(bit >> 6)] |= ONE << np.uint64(bit & 63)
 
 
 @inline
 def is_set(genome: Array, bit: int) -> Any:
-    """Whether one bit is on."""
     return (genome[np.uint32(bit >> 6)] >> np.uint64(bit & 63)) & ONE != 0

@@ -7,7 +7,7 @@ import numpy as np
 from fuo.checks import choice, number, whole
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import below, uniform
-from fuo.engine.problem import Fitnesses, Parents, Problem, digest_of, numbers
+from fuo.engine.problem import Fitnesses, Parents, Problem, create, digest_of, numbers
 from fuo.errors import InputError
 
 _START = 0.5
@@ -28,8 +28,7 @@ class _Points(NamedTuple):
 
     def mutate(self, child: Array, rng: Record) -> None:
         if self.redraw_all:
-            for d in range(len(child)):
-                child[d] = uniform(rng)
+            create(self, child, rng)
         else:
             child[below(rng, len(child))] = uniform(rng)
 
@@ -68,7 +67,6 @@ class Deceptive(Problem):
         self._check_options()
 
     def objective(self, solution: Any) -> float:
-        """The fitness of a point."""
         point = numbers("a point", solution, 1)
         if len(point) != self.dim:
             raise InputError(f"a point of {self.name} has {self.dim} coordinates, not {len(point)}")
@@ -82,6 +80,3 @@ class Deceptive(Problem):
 
     def genome(self) -> tuple[int, Any]:
         return self.dim, np.float64
-
-    def bounds(self) -> tuple[float, float]:
-        return 0.5, self.dim + 2.5

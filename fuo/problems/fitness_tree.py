@@ -85,7 +85,6 @@ class FitnessTree(Problem):
         self.best_possible = self.levels
 
     def objective(self, solution: Any) -> float:
-        """The level of (level, species)."""
         pair = numbers("an individual", solution, 1)
         if len(pair) != 2:
             raise InputError("an individual of the tree is (level, species)")
@@ -97,6 +96,3 @@ class FitnessTree(Problem):
 
     def genome(self) -> tuple[int, Any]:
         return 2, np.int32
-
-    def bounds(self) -> tuple[float, float]:
-        return 0.5, self.levels + 0.5

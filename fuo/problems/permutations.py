@@ -1,10 +1,16 @@
-"""Operators on genomes that hold each of 0 to n - 1 once."""
+"""Operators on genomes that hold each of 0 to n - 1 once.
+
+`create`, `cross` and `mutate` serve as the methods of a NamedTuple with the fields `two_opt` and
+`position`, which is scratch space as long as a genome.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from fuo.compiled.jit import Array, Record, inline
 from fuo.compiled.random import below, two_below
-from fuo.engine.problem import Parents, copy_genome
+from fuo.engine.problem import Fitnesses, Parents, copy_genome
 
 
 @inline
@@ -16,21 +22,6 @@ def shuffle(order: Array, rng: Record) -> None:
 
 
 @inline
-def random_order(child: Array, rng: Record) -> None:
-    """A uniformly random permutation."""
-    for i in range(len(child)):
-        child[i] = i
-    shuffle(child, rng)
-
-
-@inline
-def swap_two(child: Array, rng: Record) -> None:
-    """Exchange the elements at two different positions."""
-    i, j = two_below(rng, len(child))
-    child[i], child[j] = child[j], child[i]
-
-
-@inline
 def reverse_stretch(child: Array, rng: Record) -> None:
     """The 2-opt move: reverse everything from one position to another."""
     i, j = two_below(rng, len(child))
@@ -39,10 +30,15 @@ def reverse_stretch(child: Array, rng: Record) -> None:
         i, j = np.uint32(i + 1), np.uint32(j - 1)
 
 
-@inline
-def partially_mapped(parents: Parents, child: Array, position: Array, rng: Record) -> None:
+def create(self: Any, child: Array, rng: Record) -> None:
+    for i in range(len(child)):
+        child[i] = i
+    shuffle(child, rng)
+
+
+def cross(self: Any, parents: Parents, fitness: Fitnesses, child: Array, rng: Record) -> None:
     """PMX: the first parent, with swaps that give it the second's elements between two cuts."""
-    first, second = parents
+    (first, second), position = parents, self.position
     start, end = two_below(rng, len(child) + 1)
     copy_genome(first, child)
     for i in range(len(child)):
@@ -51,3 +47,11 @@ def partially_mapped(parents: Parents, child: Array, position: Array, rng: Recor
         displaced, j = child[i], position[second[i]]
         child[j], position[displaced] = displaced, j
         child[i] = second[i]
+
+
+def mutate(self: Any, child: Array, rng: Record) -> None:
+    if self.two_opt:
+        reverse_stretch(child, rng)
+    else:
+        i, j = two_below(rng, len(child))
+        child[i], child[j] = child[j], child[i]

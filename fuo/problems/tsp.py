@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fuo.checks import choice, fits_in_memory, whole
-from fuo.compiled.jit import Array, Record, zeros
+from fuo.compiled.jit import Array, zeros
 from fuo.compiled.random import derive
-from fuo.engine.problem import Fitnesses, Parents, Problem, digest_of, numbers
+from fuo.engine.problem import Problem, digest_of, numbers
 from fuo.errors import InputError
+from fuo.problems import permutations as orders
 from fuo.problems.metrics import METRICS, distance, distances_between, prepared, rounding_error
-from fuo.problems.permutations import partially_mapped, random_order, reverse_stretch, swap_two
 
 _MOVES = ("swap", "2-opt")
 _TABULATED = 1000  # with more cities, distances are computed from coordinates when needed
@@ -29,17 +29,7 @@ class _Tours(NamedTuple):
     position: Array
     at_city: Array = np.zeros(0)  # if sums are inexact: room for the two edges at each city
 
-    def create(self, child: Array, rng: Record) -> None:
-        random_order(child, rng)
-
-    def cross(self, parents: Parents, fitness: Fitnesses, child: Array, rng: Record) -> None:
-        partially_mapped(parents, child, self.position, rng)
-
-    def mutate(self, child: Array, rng: Record) -> None:
-        if self.two_opt:
-            reverse_stretch(child, rng)
-        else:
-            swap_two(child, rng)
+    create, cross, mutate = orders.create, orders.cross, orders.mutate  # type: ignore[misc]
 
     def evaluate(self, child: Array) -> float:
         length, last = 0.0, child[len(child) - 1]

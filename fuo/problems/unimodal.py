@@ -60,7 +60,6 @@ class Unimodal(Problem):
         self.step = None if self.continuous else 1.0
 
     def objective(self, solution: Any) -> float:
-        """The fitness of x, which is x."""
         return number("x", solution, 1, self.levels)
 
     def operators(self) -> _Ladder:
@@ -71,6 +70,3 @@ class Unimodal(Problem):
 
     def decode(self, genome: Array) -> float:
         return float(genome[0])
-
-    def bounds(self) -> tuple[float, float]:
-        return 0.5, self.levels + 0.5

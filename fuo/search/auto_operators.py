@@ -51,8 +51,7 @@ class AutoBits(NamedTuple):
             start, end = two_below(rng, len(child) + 1)
             for i in range(start, end):
                 child[i] = parents[1][i]
-        if _is_copy(child, parents):
-            mutate(self, child, rng)
+        _mutate_if_copy(self, parents, child, rng)
 
     def mutate(self, child: Array, rng: Record) -> None:
         """Flip at least k bits with chance k^-1.5, either side by side or anywhere."""
@@ -83,8 +82,7 @@ class AutoOrders(NamedTuple):
                 if not start <= position[first[i]] < end:
                     child[filled if filled < start else filled + np.int64(end - start)] = first[i]
                     filled += 1
-        if _is_copy(child, parents):
-            mutate(self, child, rng)
+        _mutate_if_copy(self, parents, child, rng)
 
     def mutate(self, child: Array, rng: Record) -> None:
         """Swap two elements, reverse a stretch, or move one element elsewhere."""
@@ -122,8 +120,7 @@ class AutoNumbers(NamedTuple):
             elif uniform(rng) < 0.5:
                 child[d] = worse[d]
             self.difference[d] = difference
-        if _is_copy(child, parents):
-            mutate(self, child, rng)
+        _mutate_if_copy(self, parents, child, rng)
 
     def mutate(self, child: Array, rng: Record) -> None:
         """Step along the last difference, in all coordinates or in one; or mutate as usual."""
@@ -146,8 +143,9 @@ def _move(operators: AutoNumbers, child: Array, d: int, step: float, rng: Record
 
 
 @inline
-def _is_copy(child: Array, parents: Parents) -> bool:
+def _mutate_if_copy(operators: Any, parents: Parents, child: Array, rng: Record) -> None:
     first = second = True
     for i in range(len(child)):
         first, second = first & (child[i] == parents[0][i]), second & (child[i] == parents[1][i])
-    return first | second
+    if first | second:
+        mutate(operators, child, rng)

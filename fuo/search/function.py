@@ -13,7 +13,7 @@ from fuo.errors import InputError
 from fuo.fingerprint import Fingerprint, fingerprint
 from fuo.functions import callable_, name_of, reduce_by_value
 from fuo.search.space_operators import address_of
-from fuo.search.spaces import Genome, Space, SpaceProblem, brief
+from fuo.search.spaces import Space, SpaceProblem, brief
 
 _NOT_REAL = np.complexfloating, np.flexible, np.datetime64, np.timedelta64
 
@@ -57,14 +57,10 @@ class Function(SpaceProblem):
 
     @property
     def _compiled(self) -> bool:  # type: ignore[override]
-        return self._address() != 0
-
-    def _address(self) -> int:
-        space = self._space
-        return 0 if isinstance(space, Genome) else address_of(self._function, space._dtype)
+        return address_of(self._function, self._space._dtype) != 0
 
     def operators(self) -> Any:
-        return self._space._operators(self._address())
+        return self._space._operators(address_of(self._function, self._space._dtype))
 
     def _evaluator(self, genomes: Array) -> Callable[[int], float] | None:
         """As `_evaluate`, with fewer Python calls: the compiled loop calls it at every step."""

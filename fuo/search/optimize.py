@@ -6,12 +6,11 @@ from dataclasses import fields
 from typing import Any
 
 from fuo.checks import choice, whole
-from fuo.engine.problem import Problem, instance_of
+from fuo.engine.problem import instance_of
 from fuo.engine.run import Run, check_run
 from fuo.engine.schemes import Scheme
 from fuo.engine.settings import Settings, make_settings
 from fuo.errors import InputError
-from fuo.functions import name_of
 from fuo.search import notices
 from fuo.search.batches import Finish, way_to_finish
 from fuo.search.function import Function
@@ -75,7 +74,7 @@ def optimize(
     global _last
     settings = Settings(scheme, **settings_among(locals()))
     seed, run = fresh_or(seed), whole("run", run, 0)
-    problem = problem_of(problem, seed, run)
+    problem = instance_of(problem, seed, run).resolve()
     check_run(problem, settings)
     finish = way_to_finish(problem, batch, jobs, vectorized)
     search = Run(problem, settings, seed, run)
@@ -142,18 +141,11 @@ def settings_among(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def replay(problem: Any, scheme: Any, *, seed: int, run: int = 0, **settings: Any) -> Result:
     """The run that `optimize` makes, without its notices: for snapshots of a run's first steps."""
-    search = Run(problem_of(problem, seed, run), make_settings(scheme, settings), seed, run)
-    check_run(search.problem, search.settings)
+    problem = instance_of(problem, seed, run).resolve()
+    search = Run(problem, make_settings(scheme, settings), seed, run)
+    check_run(problem, search.settings)
     search.finish()
     return result_of(search)
-
-
-def problem_of(source: Any, seed: int, run: int) -> Problem:
-    """The loaded problem for one run."""
-    if callable(source) and not hasattr(source, "instance"):
-        name = name_of(source)
-        raise InputError(f"{name} is not a problem yet: use fuo.Function({name}, space)")
-    return instance_of(source, seed, run).resolve()
 
 
 def last_result() -> Result | None:

@@ -16,7 +16,7 @@ from numba.extending import intrinsic, is_jitted
 from fuo.compiled.jit import Array, Record, kernel
 from fuo.compiled.random import below, uniform, word
 from fuo.engine.problem import Fitnesses, Parents
-from fuo.problems.permutations import partially_mapped, random_order, reverse_stretch, swap_two
+from fuo.problems import permutations as orders
 
 _ONE = np.uint64(1)
 
@@ -64,17 +64,7 @@ class OrderOperators(NamedTuple):
     two_opt: bool
     position: Array
 
-    def create(self, child: Array, rng: Record) -> None:
-        random_order(child, rng)
-
-    def cross(self, parents: Parents, fitness: Fitnesses, child: Array, rng: Record) -> None:
-        partially_mapped(parents, child, self.position, rng)
-
-    def mutate(self, child: Array, rng: Record) -> None:
-        if self.two_opt:
-            reverse_stretch(child, rng)
-        else:
-            swap_two(child, rng)
+    create, cross, mutate = orders.create, orders.cross, orders.mutate  # type: ignore[misc]
 
     def evaluate(self, child: Array) -> float:
         return _call(self.address, child)
@@ -167,7 +157,7 @@ def address_of(function: Any, dtype: type) -> int:
     Python then also reports why, if it does not compile or returns no number.
     """
     # Some of Numba's threading layers abort if two threads start parallel code.
-    if not is_jitted(function) or function.targetoptions.get("parallel"):
+    if dtype is object or not is_jitted(function) or function.targetoptions.get("parallel"):
         return 0
 
     def key() -> tuple[Any, ...]:  # `recompile` replaces the overloads
@@ -175,8 +165,7 @@ def address_of(function: Any, dtype: type) -> int:
 
     with _wrapping:
         if key() not in _wrappers:
-            wrapper = _wrap(function, dtype)
-            _wrappers[key()] = wrapper
+            _wrappers[key()] = _wrap(function, dtype)  # compiles first, which may change the key
         return getattr(_wrappers[key()], "address", 0)
 
 

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from fuo.checks import choice, whole
+from fuo.compiled.jit import Array
 from fuo.compiled.random import uniform
 from fuo.engine.problem import Problem, digest_of, numbers
 from fuo.errors import InputError
@@ -30,18 +31,18 @@ class Space(ABC):
     def _operators(self, address: int) -> Any:
         """The operators for one run; they evaluate by the compiled function at this address."""
 
-    def _encode(self, solution: Any) -> NDArray[Any]:
+    def _encode(self, solution: Any) -> Array:
         """A solution from the user, checked, as a genome."""
         values = numbers("a solution", solution, 1)
         if len(values) != self._length or not self._holds(values):
             raise InputError(f"{brief(solution)} is not in {self!r}")
         return values.astype(self._dtype)
 
-    def _holds(self, values: NDArray[Any]) -> bool:
+    def _holds(self, values: Array) -> bool:
         return True
 
     @staticmethod
-    def _decode(genome: NDArray[Any]) -> Any:
+    def _decode(genome: Array) -> Any:
         return genome.copy()
 
     def _seed_material(self) -> str:
@@ -69,7 +70,7 @@ class Bits(Space):
     def _operators(self, address: int) -> BitOperators:
         return BitOperators(address, self._standard)
 
-    def _holds(self, values: NDArray[Any]) -> bool:
+    def _holds(self, values: Array) -> bool:
         return bool(np.isin(values, (0, 1)).all())
 
 
@@ -88,7 +89,7 @@ class Permutations(Space):
     def _operators(self, address: int) -> OrderOperators:
         return OrderOperators(address, self._move == "2-opt", np.zeros(self._length, np.int64))
 
-    def _holds(self, values: NDArray[Any]) -> bool:
+    def _holds(self, values: Array) -> bool:
         return np.array_equal(np.sort(values), np.arange(self._length))
 
 
@@ -120,8 +121,11 @@ class _Ranges(Space):
     def __repr__(self) -> str:
         return f"{type(self).__name__}({brief(self._low)}, {brief(self._high)})"
 
-    def _holds(self, values: NDArray[Any]) -> bool:
+    def _holds(self, values: Array) -> bool:
         return bool(((self._low <= values) & (values <= self._high)).all())
+
+    def _seed_material(self) -> str:
+        return digest_of("integers" if self._dtype is np.int64 else "box", self._low, self._high)
 
 
 def _ends_of(pairs: Any) -> tuple[Any, Any]:
@@ -149,9 +153,6 @@ class Box(_Ranges):
     def _operators(self, address: int) -> BoxOperators:
         return BoxOperators(address, self._low, self._high)
 
-    def _seed_material(self) -> str:
-        return digest_of("box", self._low, self._high)
-
 
 class Integers(_Ranges):
     """Arrays of whole numbers from `low` to `high`, both included, given as for `Box`.
@@ -173,11 +174,8 @@ class Integers(_Ranges):
         movable = np.flatnonzero(self._low < self._high)
         return IntegerOperators(address, self._low, self._high, movable)
 
-    def _holds(self, values: NDArray[Any]) -> bool:
+    def _holds(self, values: Array) -> bool:
         return super()._holds(values) and not (values % 1).any()
-
-    def _seed_material(self) -> str:
-        return digest_of("integers", self._low, self._high)
 
 
 class Genome(Space):
@@ -208,11 +206,11 @@ class Genome(Space):
     def _operators(self, address: int) -> "_GenomeOperators":
         return _GenomeOperators(self)
 
-    def _encode(self, solution: Any) -> NDArray[Any]:
+    def _encode(self, solution: Any) -> Array:
         return np.fromiter([copy.deepcopy(solution)], object)
 
     @staticmethod
-    def _decode(genome: NDArray[Any]) -> Any:
+    def _decode(genome: Array) -> Any:
         return copy.deepcopy(genome[0])
 
 
@@ -223,18 +221,18 @@ class _GenomeOperators:
         self._space = space
         self._rng: Any = None
 
-    def create(self, child: NDArray[Any], rng: Any) -> None:
+    def create(self, child: Array, rng: Any) -> None:
         if self._rng is None:  # a run's first step is to create
             self._rng = np.random.default_rng(int(uniform(rng) * 2**53))
         child[0] = copy.deepcopy(_returned("create", self._space._create(self._rng)))
 
-    def cross(self, parents: Any, fitness: Any, child: NDArray[Any], rng: Any) -> None:
+    def cross(self, parents: Any, fitness: Any, child: Array, rng: Any) -> None:
         if self._space._cross is None:
             raise InputError("this Genome has no crossover function: give one, or crossover=0")
         first, second = map(Genome._decode, parents)
         child[0] = _returned("crossover", self._space._cross(first, second, self._rng))
 
-    def mutate(self, child: NDArray[Any], rng: Any) -> None:
+    def mutate(self, child: Array, rng: Any) -> None:
         genome = Genome._decode(child)
         changed = self._space._mutate(genome, self._rng)
         child[0] = genome if changed is None else changed
@@ -259,11 +257,7 @@ class SpaceProblem(Problem):
         if isinstance(space, Genome) and space._cross is None:
             self.crossover = 0.0
 
-    def objective(self, solution: Any) -> float:
-        """There is no function to ask."""
-        raise InputError("the values of this problem are told, not computed")
-
-    def encode(self, solution: Any) -> NDArray[Any]:
+    def encode(self, solution: Any) -> Array:
         if np.isscalar(solution) and not isinstance(self._space, Genome):
             raise InputError("start is a list of solutions: give a single one as start=[solution]")
         return self._space._encode(solution)
@@ -286,7 +280,7 @@ class SpaceProblem(Problem):
     def _seed_material(self) -> str:
         return self._space._seed_material()
 
-    def _mean_distance(self, genomes: NDArray[Any]) -> float:
+    def _mean_distance(self, genomes: Array) -> float:
         return math.nan if genomes.dtype == object else super()._mean_distance(genomes)
 
 
