@@ -9,7 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo.compiled.jit import Array, Index, Record, either, inline, kernel, layout, record, zeros
+from fuo.compiled.jit import (
+    Array,
+    Index,
+    Record,
+    Records,
+    either,
+    inline,
+    kernel,
+    layout,
+    record,
+    zeros,
+)
 from fuo.compiled.vectors import lowest
 
 _PER_VALUE = 8
@@ -48,7 +59,7 @@ def new_buckets(values: int) -> Buckets:
 
 
 @kernel
-def refit(buckets: Buckets, values: Array, low: float, high: float) -> None:
+def refit(buckets: Buckets, values: Records, low: float, high: float) -> None:
     """Cut a little more than this range into new buckets, and sort the values into them."""
     state, count = buckets.state, buckets.state.count
     number, margin = min(_PER_VALUE * max(count, 1), _MOST), (high - low) / 16
@@ -67,7 +78,7 @@ def refit(buckets: Buckets, values: Array, low: float, high: float) -> None:
 
 
 @inline
-def neighbours(buckets: Buckets, values: Array, key: float) -> tuple[Any, Any]:
+def neighbours(buckets: Buckets, values: Records, key: float) -> tuple[Any, Any]:
     """The last value under `key`, and the first from `key` upwards."""
     bucket = _bucket_of(buckets, key)
     word = bucket >> np.uint64(6)
@@ -83,7 +94,7 @@ def neighbours(buckets: Buckets, values: Array, key: float) -> tuple[Any, Any]:
 
 
 @inline
-def insert(buckets: Buckets, values: Array, new: Index) -> None:
+def insert(buckets: Buckets, values: Records, new: Index) -> None:
     """Go down to the new value's rank, and split the subtree there into its two."""
     state, links, key = buckets.state, buckets.links, values[new].fitness
     bucket = _bucket_of(buckets, key)
@@ -106,7 +117,7 @@ def insert(buckets: Buckets, values: Array, new: Index) -> None:
 
 
 @inline
-def delete(buckets: Buckets, values: Array, old: Index) -> None:
+def delete(buckets: Buckets, values: Records, old: Index) -> None:
     """Go down to the value, and merge its two subtrees in its place."""
     links, key = buckets.links, values[old].fitness
     bucket = _bucket_of(buckets, key)
@@ -132,7 +143,7 @@ def _bucket_of(buckets: Buckets, key: float) -> Any:
 
 
 @inline
-def _toward(values: Array, node: Index, key: float) -> Any:
+def _toward(values: Records, node: Index, key: float) -> Any:
     return _side(node, values[node].fitness < key)
 
 

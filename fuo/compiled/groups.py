@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuo.compiled.jit import Array, Index, Record, inline, layout, zeros
+from fuo.compiled.jit import Array, Index, Record, Records, inline, layout, zeros
 from fuo.compiled.random import below
 
 _SLOT = layout(group=np.uint32, number=np.uint32)
@@ -20,8 +20,8 @@ class Groups(NamedTuple):
     """The last of `blocks` is the unused room. The last fifth of `members` is for closing up."""
 
     sizes: Array
-    slots: Array
-    blocks: Array
+    slots: Records
+    blocks: Records
     members: Array
 
 

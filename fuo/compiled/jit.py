@@ -28,6 +28,7 @@ from fuo.files import cache_folder, write_whole
 
 Array = NDArray[Any]
 Record = Any  # a NumPy record: named numbers that Python and compiled code can both change
+Records = Any  # an array of them
 Index = Any  # a whole number, best unsigned: Numba then spares the check for a negative index
 TypingError = errors.TypingError
 Function = TypeVar("Function", bound=Callable[..., Any])
