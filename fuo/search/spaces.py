@@ -124,9 +124,6 @@ class _Ranges(Space):
     def _holds(self, values: Array) -> bool:
         return bool(((self._low <= values) & (values <= self._high)).all())
 
-    def _seed_material(self) -> str:
-        return digest_of("integers" if self._dtype is np.int64 else "box", self._low, self._high)
-
 
 def _ends_of(pairs: Any) -> tuple[Any, Any]:
     """The lows and the highs, from a pair for each coordinate or from scipy's `Bounds`."""
@@ -153,6 +150,9 @@ class Box(_Ranges):
     def _operators(self, address: int) -> BoxOperators:
         return BoxOperators(address, self._low, self._high)
 
+    def _seed_material(self) -> str:
+        return digest_of("box", self._low, self._high)
+
 
 class Integers(_Ranges):
     """Arrays of whole numbers from `low` to `high`, both included, given as for `Box`.
@@ -176,6 +176,9 @@ class Integers(_Ranges):
 
     def _holds(self, values: Array) -> bool:
         return super()._holds(values) and not (values % 1).any()
+
+    def _seed_material(self) -> str:
+        return digest_of("integers", self._low, self._high)
 
 
 class Genome(Space):
@@ -256,6 +259,10 @@ class SpaceProblem(Problem):
         self.decode = space._decode  # type: ignore[method-assign]
         if isinstance(space, Genome) and space._cross is None:
             self.crossover = 0.0
+
+    def objective(self, solution: Any) -> float:
+        """There is no function to ask."""
+        raise InputError("the values of this problem are told, not computed")
 
     def encode(self, solution: Any) -> Array:
         if np.isscalar(solution) and not isinstance(self._space, Genome):

@@ -116,3 +116,8 @@ def test_a_refusal_changes_nothing():
         with pytest.raises(fuo.InputError, match=message):
             search.tell(which, told)
     assert carry_on(search, 40) == carry_on(other, 40)
+
+
+def test_a_problem_whose_values_are_told_refuses_to_compute_one():
+    with pytest.raises(fuo.InputError, match="told, not computed"):
+        fuo.AskTell(fuo.Bits(4), "FUSS-F").result._problem.objective([0, 1, 0, 1])
