@@ -41,13 +41,7 @@ class Settings:
         if isinstance(self.scheme, Scheme):
             values["own"] = self.scheme
         values["scheme"] = self.parsed.name
-        start = () if self.start is None else self.start
-        if isinstance(start, str) or not isinstance(start, Iterable):
-            raise InputError(f"start must be a list of solutions, not {start!r}")
-        values["start"] = tuple(start)
-        names = self.record if isinstance(self.record, list | tuple | set) else [self.record]
-        wanted = {choice("record", name, RECORDS) for name in names}
-        values["record"] = tuple(name for name in RECORDS if name in wanted)
+        values["start"], values["record"] = _check_start(self.start), _check_record(self.record)
         values["mutation"] = probability("mutation", self.mutation)
         if self.population is None and not self.is_auto:
             values["population"] = 1000
@@ -91,7 +85,7 @@ def make_settings(scheme: str | Scheme, settings: dict[str, Any]) -> Settings:
     return Settings(scheme, **settings)
 
 
-def _check_bounds(_: str, bounds: Any) -> Any:
+def check_bounds(bounds: Any) -> Any:
     """Two rising fitness values, or the word "problem"."""
     if isinstance(bounds, str) and bounds == "problem":
         return bounds
@@ -105,10 +99,22 @@ def _check_bounds(_: str, bounds: Any) -> Any:
     return low, high
 
 
+def _check_start(solutions: Any) -> tuple[Any, ...]:
+    if isinstance(solutions, str) or not isinstance(solutions, Iterable | None):
+        raise InputError(f"start must be a list of solutions, not {solutions!r}")
+    return () if solutions is None else tuple(solutions)
+
+
+def _check_record(names: Any) -> tuple[str, ...]:
+    names = names if isinstance(names, list | tuple | set) else [names]
+    wanted = {choice("record", name, RECORDS) for name in names}
+    return tuple(name for name in RECORDS if name in wanted)
+
+
 _OPTIONAL: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("population", "initial", "generations", "evaluations", "stall"), whole),
     "crossover": probability,
     "target": number,
-    "bounds": _check_bounds,
+    "bounds": lambda _, value: check_bounds(value),
     "fuds_levels": lambda name, value: whole(name, value, 1, 2e6),
 }

@@ -15,7 +15,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_STOPS = {"target": "reached the target", "budget": "spent the budget", "stall": "stalled"}
+_STOPS = {
+    "target": "reached the target",
+    "budget": "spent the budget",
+    "stall": "stalled",
+    "unfinished": "unfinished",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,7 +99,7 @@ class Result:
             found = {"objective": f"{self.objective:g}: no allowed solution was found"}
         return {
             **(found if self.evaluations else {}),
-            "evaluations": f"{self.evaluations:,} ({_STOPS.get(self.stop, self.stop)})",
+            "evaluations": f"{self.evaluations:,} ({_STOPS[self.stop]})",
             "scheme": f"{self.scheme}, seed {self.seed}",
         }
 
@@ -108,7 +113,16 @@ class Result:
 def result_of(run: Run) -> Result:
     """A snapshot of a run, finished or not."""
     recorded = {name: run.recorded(name) for name in {"history", *run.settings.record}}
-    problem = run.problem._outline() if isinstance(run.problem, SpaceProblem) else run.problem
-    found = run.best, run.objective, run.evaluations, run.found_at, run.stop
-    how = run.settings.scheme, run.seed, run.seconds
-    return Result(*found, *how, problem, *run.members(), recorded)
+    return Result(
+        run.best,
+        run.objective,
+        run.evaluations,
+        run.found_at,
+        run.stop,
+        run.settings.scheme,
+        run.seed,
+        run.seconds,
+        run.problem._outline() if isinstance(run.problem, SpaceProblem) else run.problem,
+        *run.members(),
+        recorded,
+    )

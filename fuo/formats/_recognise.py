@@ -1,0 +1,72 @@
+"""Which format a text is in, judged by its content alone, and where its title ends."""
+
+import re
+
+from fuo.engine.problem import Problem
+from fuo.errors import InputError
+from fuo.formats import _dimacs, _orlib, _table, _tsplib
+from fuo.formats._text import error_at, line_at, quoted
+
+_HEAD = 1 << 20  # bytes in which a file must show what it is
+_SAMPLE = 200  # lines that show whether it is a table
+
+
+def _line(pattern: bytes) -> re.Pattern[bytes]:
+    """Matches a line that begins with the pattern."""
+    return re.compile(rb"^ *+(?:%b)" % pattern, re.MULTILINE | re.IGNORECASE)
+
+
+_NOT_BLANK = _line(rb"\S.{0,80}")
+_DIGIT = _line(rb'"?[-+]?\d')
+_ONLY_NUMBERS = _line(rb'"?\d[-+.\deE ,;"]*+$')
+_DIMACS_HEADER = _line(rb"p +(?:w?cnf\b|(?-i:[a-z]+ +\d))")
+_KEYWORD = _line(rb"(?:NAME|TYPE|COMMENT|DIMENSION|[A-Z]+_[A-Z_]+)\b")
+_TSPLIB_ONLY = _line(rb"(?:NAME|TYPE) *+:|DIMENSION *+[:\d]|EDGE_WEIGHT_|NODE_COORD_|TOUR_SECTION")
+_NOT_A_CLAUSE = _line(rb"(?!c\b|(?:h|-?[1-9]\d*+)(?: ++-?[1-9]\d*+)*+ ++0 *+$)\S")
+
+
+def read(with_tabs: bytes, name: str) -> Problem:
+    """Hand the text to its reader, or say what it looks like instead."""
+    text = with_tabs.replace(b"\t", b" ")  # only in a table may tabs mean more than spaces
+    head = text[:_HEAD]
+    first, numbers = _NOT_BLANK.search(text), _ONLY_NUMBERS.search(head)
+    assert first is not None  # a text is never blank
+    if first[0].lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        cause = "this is a web page or XML, not an instance; download the plain text file"
+        raise error_at(text, first.start(), cause)
+    preamble = numbers.start() if numbers else len(head)
+    if header := _DIMACS_HEADER.search(head, 0, preamble):
+        return _dimacs.read(_without_title(text, header), name)
+    if _TSPLIB_ONLY.search(head):
+        return _tsplib.read(_without_title(text, _KEYWORD.search(head, 0, preamble)), name)
+
+    lines = with_tabs[:_HEAD].split(b"\n")[:_SAMPLE]
+    table = _table.Table(b"\n".join(line[:1000] for line in lines))
+    sample = head[: sum(map(len, lines)) + len(lines)]
+    if not _NOT_A_CLAUSE.search(sample) and re.search(rb"[-h]|^ *c\b", sample):
+        return _dimacs.read(text, name)  # which says that the header is missing
+    if table.axes:
+        return _table.read(with_tabs, name)
+    if numbers and not _DIGIT.search(head, 0, preamble):
+        try:
+            cover = _orlib.read(_without_title(text, numbers), name)
+        except InputError:
+            if not table.holds_points():
+                raise
+        else:
+            if table.alike < max(3, table.with_numbers):
+                return cover  # its lines are not all alike, as those of points would be
+            cause = "these numbers are both a list of points and a set covering instance"
+            advice = "put 'x y' above points, or a row's count on its own line"
+            raise error_at(text, preamble, f"{cause}; {advice}")
+    if table.holds_points():
+        return _table.read(with_tabs, name)
+    expected = "TSPLIB keywords, a DIMACS 'p cnf' line, the sizes of a set covering instance"
+    cause = f"expected {expected} or three or more cities with x and y"
+    raise error_at(text, first.start(), f"{cause}, found {quoted(first[0].strip())}")
+
+
+def _without_title(text: bytes, content: re.Match[bytes] | None) -> bytes:
+    """The lines before `content` are emptied, so that the others keep their numbers."""
+    start = content.start() if content else 0
+    return b"\n" * (line_at(text, start) - 1) + text[start:]
