@@ -10,7 +10,7 @@ import numpy as np
 
 from fuo.compiled.buckets import Buckets, delete, insert, neighbours, new_buckets, refit
 from fuo.compiled.groups import Groups, any_member, join, leave, new_groups
-from fuo.compiled.jit import Array, Index, Record, either, inline, layout, zeros
+from fuo.compiled.jit import Index, Record, Records, either, inline, layout, zeros
 from fuo.compiled.random import below
 
 NOT_ALLOWED = -1e300  # stands for a fitness of -inf, so that differences stay finite
@@ -20,7 +20,7 @@ _VALUE = layout(fitness=np.float64, below=np.uint32, above=np.uint32, spare=np.u
 class Order(NamedTuple):
     """`values[0].spare` starts the list of groups that are not in use."""
 
-    values: Array
+    values: Records
     groups: Groups
     buckets: Buckets
 

@@ -113,12 +113,13 @@ def test_order_survives_growth_drift_and_collapse():
         assert order.values["above"][[0, *groups]].tolist() == [*groups, 0]
         assert order.values["below"][[*groups, 0]].tolist() == [0, *groups]
         assert depth <= 4 * math.log2(3000)
+        assert order.groups.blocks["start"][-1] <= 4 * len(order.groups.slots)
         for group, start in zip(groups, order.groups.blocks["start"][groups], strict=True):
             members = order.groups.members[start : start + order.groups.sizes[group]]
             assert order.groups.slots[members].tolist() == [(group, i) for i in range(len(members))]
 
 
-def test_a_million_evenly_spread_individuals_are_a_few_look_ups_deep():
+def test_a_million_evenly_spread_individuals_are_logarithmically_deep():
     pool = Pool("FUSS-N", 10**6).add(np.arange(1e6))
     assert contents(pool._population.order.buckets)[1] <= 40
     assert stats.kstest(pool.select(5000) / 1e6, "uniform").pvalue > 1e-6
