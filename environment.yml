@@ -28,4 +28,4 @@ dependencies:
   - typer>=0.15.4
   - pip
   - pip:
-      - --editable .[test]
+      - --editable .[test] # also brings typst, which on conda-forge is a program, not the library

@@ -27,7 +27,8 @@ REQUIREMENTS = [
 def test_conda_environment_is_in_step():
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     everywhere = [each for each in PROJECT["dependencies"] if not Requirement(each).marker]
-    assert packages == ["python" + PROJECT["requires-python"], *everywhere, "pip"]
+    from_conda = [each for each in everywhere if Requirement(each).name != "typst"]
+    assert packages == ["python" + PROJECT["requires-python"], *from_conda, "pip"]
     assert pip == {"pip": ["--editable .[test]"]}
 
 
