@@ -13,11 +13,10 @@ import fuo
 
 PACKAGE = Path(fuo.__file__).parent
 LAYERS = [
-    *("__main__", "cli", "paper", "reproduce", "comparison", "analysis", "sweeps", "deap", "pymoo"),
-    *("_legacy", "search", "formats", "problems", "engine", "compiled"),
+    *("__main__", "cli", "paper", "reproduce", "comparison", "sweeps", "deap", "pymoo"),
+    *("_legacy", "search", "analysis", "formats", "problems", "engine", "compiled"),
     *("functions", "fingerprint", "checks", "files", "errors"),
 ]
-ALLOWED = {"search/result.py": {"analysis"}}  # `Result.plot` imports it when it is called
 
 
 def parts_imported_by(path):
@@ -39,7 +38,7 @@ def part_of(relative):
 
 @pytest.mark.parametrize("relative", SOURCES, ids=str)
 def test_imports_point_down(relative):
-    allowed = {*LAYERS[LAYERS.index(part_of(relative)) :], *ALLOWED.get(relative.as_posix(), ())}
+    allowed = set(LAYERS[LAYERS.index(part_of(relative)) :])
     assert set(parts_imported_by(SOURCES[relative])) <= allowed
 
 

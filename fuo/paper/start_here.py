@@ -9,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.analysis.animation import Film, median_runs, population_film
 from fuo.analysis.plots import rounded
 from fuo.analysis.statistics import select
 from fuo.checks import number
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import uniform
 from fuo.engine.problem import Fitnesses, Parents, Problem, digest_of
+from fuo.paper.animation import Film, median_runs, population_film
 from fuo.search.optimize import replay
 
 # Centre, half width and height. Each hill is a ratio of polynomials, so all machines agree on it.

@@ -12,9 +12,9 @@ import pytest
 from scipy import stats
 
 import fuo
-from fuo.analysis.animation import median_runs
 from fuo.engine.pool import Pool
 from fuo.paper import start_here
+from fuo.paper.animation import median_runs
 from fuo.paper.selection_and_deletion import chances
 from fuo.paper.start_here import Hills
 from fuo.search.optimize import replay
