@@ -4,6 +4,7 @@ Most return their figure and a table of what it shows. Intervals are 95 %.
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,8 @@ from fuo.engine.schemes import parse_scheme
 from fuo.errors import InputError
 
 ARROW: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
+LEVEL = "Means with 95 % intervals"
+FAR = 6  # a mean this many typical distances from the centre is left off a zoomed axis
 
 
 def summary(values: Estimate | Sample | ArrayLike) -> dict[str, float]:
@@ -46,14 +49,18 @@ def tournament_plot(
     by: str = "population",
     title: str | None = None,
     optimum: float | None = None,
-    sharey: bool = True,
+    sharey: bool | None = None,
     columns: int = 2,
+    zoom: bool = False,
 ) -> tuple[Figure, pd.DataFrame]:
     """`value` against tournament size, a panel for each value of `by`; other selections as bands.
 
-    `title` is a format for the panels' titles, such as "{} cities".
+    `title` is a format for the panels' titles, such as "{} cities". With `zoom`, each panel has
+    its own axis, unless `sharey`, which spans the schemes that are close to one another. A mean or
+    an optimum far from them is written at the edge, with an arrow.
     """
     groups = list(rows.groupby(by, sort=pd.api.types.is_numeric_dtype(rows[by]), dropna=False))
+    sharey = not zoom if sharey is None else sharey
     figure, axes = style.panels(len(groups), columns, sharey=sharey)
     tables = []
     for index, (panel, (key, group)) in enumerate(zip(axes, groups, strict=True)):
@@ -62,9 +69,51 @@ def tournament_plot(
         panel.set_title(style.plain((title or by.capitalize() + " {}").format(key)))
         if index % columns == 0:
             panel.set_ylabel(style.plain(ylabel))
-    style.legend(figure)
     table = pd.concat(tables, ignore_index=True)
+    if zoom:
+        for panel, own in zip(axes, tables, strict=True):
+            _zoom(panel, own, table if sharey else own, optimum)
+    style.legend(figure, note=LEVEL)
     return figure, rounded(table[[by, *table.columns.drop(by)]])
+
+
+def _contest(table: pd.DataFrame, centre: float, least: float = 0) -> tuple[float, float]:
+    """The range of the means and intervals, without those that are far from the centre.
+
+    The typical distance is the median one, but at least `least` and the median half interval.
+    """
+    away, halves = (table["mean"] - centre).abs(), (table["high"] - table["low"]).fillna(0) / 2
+    typical = max(away.median(), halves.median(), least) or math.inf
+    near = table.loc[away <= FAR * typical, ["mean", "low", "high"]].to_numpy(float)
+    near = near[np.isfinite(near)]
+    return (near.min(), near.max()) if near.size else (math.nan, math.nan)
+
+
+def _zoom(panel: Axes, own: pd.DataFrame, shared: pd.DataFrame, optimum: float | None) -> None:
+    """Limit the axis to the contest among `shared`, and write down what of `own` is then off it."""
+    low, high = _contest(shared, shared["mean"].median())
+    if not low < high:
+        return
+    if optimum is not None and max(low - optimum, optimum - high) < (high - low) / 3:
+        low, high = min(low, optimum), max(high, optimum)
+    values = dict(zip(own["scheme"], own["mean"], strict=True))
+    values |= {} if optimum is None else {"optimum": optimum}
+    pad = 0.1 * (high - low)
+    above = sorted((name for name in values if values[name] > high + pad), key=values.__getitem__)
+    below = sorted((name for name in values if values[name] < low - pad), key=values.__getitem__)
+    panel.set_ylim(low - pad * (1 + len(below) / 2), high + pad * (1 + len(above) / 2))
+    for names, arrow, edge, step in ((above[::-1], "↑", 1, -1), (below, "↓", 0, 1)):
+        for line, name in enumerate(names):
+            panel.annotate(
+                style.plain(f"{arrow} {name}: {values[name]:.4g}"),
+                (1, edge),
+                (-2, step * (7 + 10 * line)),
+                xycoords="axes fraction",
+                textcoords="offset points",
+                ha="right",
+                va="center",
+                size=8,
+            )
 
 
 def tournament_panel(panel: Axes, rows: pd.DataFrame, value: str = "objective") -> pd.DataFrame:
@@ -112,6 +161,7 @@ def runs_plot(rows: pd.DataFrame, xlabel: str, value: str = "objective") -> Figu
     below = np.arange(len(names)) + 0.25
     panel.hlines(below, means["low"], means["high"], color=style.REFERENCE)
     panel.plot(means["mean"], below, "D", color=style.REFERENCE, markersize=3.5)
+    panel.set_title("Each run, and the mean with its 95 % interval", size="medium")
     panel.set_yticks(range(len(names)), map(style.plain, names))
     panel.set(xlabel=style.plain(xlabel), ylabel="", ylim=(len(names) - 0.4, -0.5))
     return figure
@@ -166,8 +216,8 @@ def curve_plot(
             tables.append(curve)
         style.reference(panel, optimum)
         panel.set(xlabel=unit.capitalize(), xlim=(0, grid[-1] / per), ylim=ylim)
-        panel.set_title(style.DELETIONS.get(str(deletion), [style.plain(deletion)])[0])
-        panel.legend(frameon=False, handlelength=2.8)
+        panel.set_title(style.title(deletion) if split else "")
+        panel.legend(**style.noted(LEVEL))
     axes[0].set_ylabel(style.plain(ylabel))
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
@@ -177,38 +227,51 @@ def difference_plot(
 ) -> tuple[Figure, pd.DataFrame]:
     """A panel per title and a line per label, with zero, the margin and 95 % intervals.
 
-    A label that starts with a selection takes its colour. The axis is linear up to twice the margin
-    and logarithmic beyond, so that a large effect does not hide the small ones.
+    A label that starts with a selection takes its colour. The axis is linear. An effect that would
+    dwarf the others is left off it, and stands at the edge as an arrow with its value.
     """
-    labels = list(dict.fromkeys(label for estimates in panels.values() for label in estimates))
+    table = pd.DataFrame(
+        {"panel": title, "comparison": label, **summary(each)}
+        for title, estimates in panels.items()
+        for label, each in estimates.items()
+    )
+    if table.empty:
+        raise InputError("there is no difference to plot")
+    labels = list(table["comparison"].unique())
+    low, high = _contest(table, 0, margin)
+    low, high = np.fmin(low, -margin), np.fmax(high, margin)
+    pad = 0.06 * (high - low) or 1
+    low -= pad * (5 if table["mean"].min() < low - pad else 1)  # room for an arrow's value
+    high += pad * (5 if table["mean"].max() > high + pad else 1)
     height = 1.1 + 0.24 * len(labels)
     figure, axes = style.panels(len(panels), columns, height, sharex=True, sharey=True)
-    records = []
-    for panel, (title, estimates) in zip(axes, panels.items(), strict=True):
+    for panel, title in zip(axes, panels, strict=True):
         band = f"within the margin, ±{margin:g}"
         panel.axvspan(-margin, margin, color=style.REFERENCE, alpha=0.08, linewidth=0, label=band)
         panel.axvline(0, color=style.REFERENCE, linewidth=0.9)
-        for label, each in estimates.items():
-            first = label.replace("-", " ").replace(",", " ").split()[0]
-            ink = style.colour(first) if first in style.SELECTIONS else style.REFERENCE
-            place = labels.index(label)
-            panel.hlines(place, *each.limits(0.95), color=ink)
-            panel.plot(each.value, place, "o", color=ink, markersize=4)
-            records.append({"panel": title, "comparison": label, **summary(each)})
+        for row in table[table["panel"] == title].to_dict("records"):
+            first = re.split("[-, ]", row["comparison"])[0]
+            ink, place = style.colour(first, style.REFERENCE), labels.index(row["comparison"])
+            panel.hlines(place, row["low"], row["high"], color=ink)
+            if row["mean"] < low or row["mean"] > high:
+                _off_the_axis(panel, row["mean"], place, ink)
+            else:
+                panel.plot(row["mean"], place, "o", color=ink, markersize=4)
         panel.set_title(style.plain(title))
-    table = pd.DataFrame(records)
-    if table["mean"].abs().max() > 4 * margin:
-        ticks = np.unique(np.outer([-margin, margin], [0, 1, 2, 8, 32])) + 0.0
-        reached = [-margin, margin, *table[["mean", "low", "high"]].to_numpy().ravel()]
-        axes[0].set_xscale("symlog", linthresh=2 * margin)
-        axes[0].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        axes[0].set_xlim(1.2 * np.nanmin(reached), 1.2 * np.nanmax(reached))
-        axes[0].minorticks_off()
     axes[0].set_yticks(range(len(labels)), map(style.plain, labels))
-    axes[0].set_ylim(len(labels) - 0.5, -0.5)
-    figure.supxlabel(style.plain(xlabel), fontsize="medium")
+    axes[0].set(xlim=(low, high), ylim=(len(labels) - 0.5, -0.5))
+    figure.supxlabel(style.plain(f"{xlabel}, with 95 % intervals"), fontsize="medium")
     style.legend(figure)
     return figure, rounded(table)
+
+
+def _off_the_axis(panel: Axes, value: float, place: int, ink: str) -> None:
+    number = f"{value:+.3g}" if abs(value) < 100 else f"{value:+,.0f}"
+    text, edge, side = (f"{number} →", 1, "right") if value > 0 else (f"← {number}", 0, "left")
+    look: dict[str, Any] = {"ha": side, "va": "center", "size": 8, "weight": "bold", "color": ink}
+    backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
+    text = text.replace("-", "\N{MINUS SIGN}")
+    panel.text(edge, place, text, transform=panel.get_yaxis_transform(), bbox=backing, **look)
 
 
 def scaling_plot(
@@ -233,11 +296,11 @@ def scaling_plot(
     for panel, (key, group) in zip(axes, groups, strict=True):
         table = _scaling_panel(panel, group, x, line, per, decades)
         tables.append(table.assign(**{by: key}) if by else table)
-        title = style.DELETIONS[str(key)][0] if by == "deletion" else style.plain(key)
+        title = style.title(key) if by == "deletion" else style.plain(key)
         panel.set(title=title, xlabel=xlabel, xscale="log", yscale="log")
         if table["censored"].any():
             panel.plot([], [], color=style.REFERENCE, label="capped: at least this", **ARROW)
-        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), **style.noted(LEVEL))
     for panel in axes[::2]:
         panel.set_ylabel(ylabel)
     return figure, rounded(pd.concat(tables, ignore_index=True))

@@ -10,9 +10,11 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+
+from fuo.engine import schemes
 
 WIDTH = 9.0  # inches: a notebook's column at 100 dots per inch
 NARROW = 6.0  # a figure of one panel
@@ -23,10 +25,13 @@ SELECTIONS = {
     "TOUR2": ("#56B4E9", "v"),
     "TOUR3": ("#0072B2", "^"),
     "TOUR4": ("#117733", "D"),
+    "TOUR5": ("#DDAA33", "d"),
     "TOUR6": ("#44AA99", "p"),
     "TOUR8": ("#999933", "h"),
+    "TOUR10": ("#EE6677", "X"),
     "TOUR12": ("#882255", "<"),
     "TOUR16": ("#332288", ">"),
+    "TOUR20": ("#663333", "P"),
     "TOURx": ("#004488", "o"),
     "FUSS": ("#D55E00", "o"),
     "PROP": ("#CC79A7", "P"),
@@ -52,42 +57,74 @@ DELETIONS: dict[str, tuple[str, Any]] = {
     "THIN": ("Thinning", (0, (3, 1, 1, 1))),
     "FFA": ("Frequency fitness assignment", (0, (1, 2.6))),
 }
+SPARE_DELETIONS = (  # the dashes and marker of deletions that have no row above
+    ((0, (6, 1.2, 2.5, 1.2)), "D"),
+    ((0, (1, 1, 1, 3.5)), "^"),
+    ((0, (3, 3.5)), "X"),
+    ((0, (3, 1, 3, 1, 1, 1)), "v"),
+    ((0, (1.8, 0.8)), "s"),
+    ((0, (8, 1, 1, 1, 1, 1, 1, 1)), "P"),
+    ((0, (2.5, 1, 2.5, 4)), "<"),
+)
 REFERENCE = "#222222"  # optima and formulas
-_others: dict[str, int] = {}  # names that fuo does not know, numbered as they are first drawn
+GOLDEN = 0.618034  # steps of this size round a circle stay far from one another
+
+# Names without a row are numbered as they are first drawn. Built-in ones come first, so never vary.
+_other_schemes: dict[str, int] = {}
+_other_deletions = {
+    name: number for number, name in enumerate(d for d in schemes.DELETIONS if d not in DELETIONS)
+}
 
 
 def parts(label: str) -> tuple[str, str]:
     """The selection and deletion of a label, which may also be "FUSS", "TOURx-F" or any text."""
     selection, _, deletion = label.partition("-")
-    return (selection, deletion) if deletion in DELETIONS else (label, "")
+    known = deletion in schemes.DELETIONS or _selection_look(selection)
+    return (selection, deletion) if known else (label, "")
+
+
+def _selection_look(name: str) -> tuple[str, str] | None:
+    """The colour and marker of a built-in selection, or None for any other name."""
+    if name not in SELECTIONS and (size := re.fullmatch("TOUR([0-9]{1,6})", name)):
+        shade = plt.get_cmap("viridis")(0.9 * (int(size[1]) * GOLDEN % 1))
+        return to_hex(shade), "osD^v"[int(size[1]) % 5]
+    return SELECTIONS.get(name) or SELECTIONS.get(name.rstrip("0123456789.x"))
 
 
 def _look(scheme: str) -> tuple[str, str]:
     """A colour and a marker. A user's own schemes take the spare colours in turn."""
-    name = parts(scheme)[0]
-    family = name.rstrip("0123456789.x")
-    for key in (name, family, family + "x"):
-        if key in SELECTIONS:
-            return SELECTIONS[key]
-    return SPARE[_others.setdefault(scheme, len(_others)) % len(SPARE)], "P"
+    if look := _selection_look(parts(scheme)[0]):
+        return look
+    return SPARE[_other_schemes.setdefault(scheme, len(_other_schemes)) % len(SPARE)], "P"
 
 
-def colour(selection: str) -> str:
-    """The colour of a selection, or of a scheme's selection. Other tournaments take TOURx's."""
-    return _look(selection)[0]
+def colour(selection: str, default: str | None = None) -> str:
+    """The colour of a selection, or of a scheme's selection. Other names take `default`, if any."""
+    return default if default and not _selection_look(parts(selection)[0]) else _look(selection)[0]
+
+
+def title(deletion: object) -> str:
+    """What a panel calls a deletion: "FUDS" for F, and "Deletion: oldest" for a user's own."""
+    name = str(deletion)
+    return DELETIONS[name][0] if name in DELETIONS else plain(f"Deletion: {name}")
 
 
 def line(scheme: str, markers: bool = False) -> dict[str, Any]:
     """Keywords for `Axes.plot` and `Axes.errorbar` that draw and label a scheme."""
     selection, deletion = parts(scheme)
     ink, marker = _look(scheme)
-    dashes = DELETIONS.get(deletion, DELETIONS["F"])[1]
+    dashes: Any
+    if deletion and deletion not in DELETIONS:
+        number = _other_deletions.setdefault(deletion, len(_other_deletions))
+        dashes, own = SPARE_DELETIONS[number % len(SPARE_DELETIONS)]
+    else:
+        dashes, own = DELETIONS[deletion or "F"][1], "s" if deletion in ("C", "S") else marker
     look = {"color": ink, "linestyle": dashes, "label": plain(scheme)}
     if markers:
-        face: Any = "white" if deletion == "R" else ink
-        if deletion in ("C", "S"):  # these run close to FUDS's line, where dashes alone do not tell
-            face = tuple(0.6 + 0.4 * part for part in to_rgb(ink))
-            marker = "s" if selection == "TOURx" else marker
+        # Other deletions run close to FUDS's line, where dashes alone do not tell them apart.
+        pale = tuple(0.6 + 0.4 * part for part in to_rgb(ink))
+        face = {"": ink, "F": ink, "N": ink, "R": "white"}.get(deletion, pale)
+        marker = own if selection == "TOURx" else marker
         look |= {"marker": marker, "markersize": 5, "markerfacecolor": face}
     return look
 
@@ -117,20 +154,24 @@ def panels(
     return figure, axes
 
 
-def legend(figure: Figure, columns: int = 5) -> None:
-    """One legend above all panels, with each label once."""
+def noted(note: str | None) -> dict[str, Any]:
+    """Keywords for a legend, with a note above its entries, such as the level of the intervals."""
+    return {"title": note, "title_fontsize": "small", "frameon": False, "handlelength": 2.8}
+
+
+def legend(figure: Figure, columns: int = 5, note: str | None = None) -> None:
+    """One legend above all panels, with each label once, in as many columns as fit."""
     entries: dict[str, Any] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(
-        entries.values(),
-        entries.keys(),
-        loc="outside upper center",
-        ncols=columns if figure.get_figwidth() > NARROW else min(columns, 4),
-        frameon=False,
-        handlelength=2.8,
-    )
+    for count in range(columns, 0, -1):
+        drawn = figure.legend(
+            entries.values(), entries.keys(), loc="outside upper center", ncols=count, **noted(note)
+        )
+        if count == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:
+            break
+        drawn.remove()
 
 
 def reference(panel: Axes, value: float | None, label: str = "optimum") -> None:
@@ -153,7 +194,11 @@ def curve(panel: Axes, x: ArrayLike, table: pd.DataFrame, scheme: str, **look: A
 
 
 def apply() -> None:
-    """Set matplotlib's defaults for a notebook. The font ships with matplotlib."""
+    """Set a notebook's look, whatever a matplotlibrc says, but for its backend.
+
+    The font ships with matplotlib.
+    """
+    plt.style.use("default")
     plt.rcParams.update(
         {
             "figure.figsize": (NARROW, 3.6),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.artist import Artist
@@ -22,6 +23,13 @@ DPI = 130
 SCREEN_DPI = 96
 LARGEST_GIF = 2_000_000  # bytes
 LAST_FRAME = 2000  # milliseconds for which an animation rests before it starts again
+STAMP: dict[str, Any] = {
+    "ha": "center",
+    "va": "bottom",
+    "color": "#b3261e",
+    "weight": "bold",
+    "gid": "stamp",
+}
 
 
 def label(figure: Figure, name: str, alt: str, manifest: Manifest, note: str) -> tuple[str, str]:
@@ -36,8 +44,7 @@ def label(figure: Figure, name: str, alt: str, manifest: Manifest, note: str) ->
     if not note:
         return alt, origin
     text = f"{note.capitalize()}: not the paper's experiment"
-    backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0}
-    figure.text(0.5, 0.5, text, ha="center", color="#b3261e", weight="bold", bbox=backing)
+    figure.text(0.5, 1, text, **STAMP)  # above the figure's edge, where it covers nothing
     return f"{alt} ({note})", f"{origin}; {note}"
 
 
@@ -47,6 +54,9 @@ def settle(figure: Figure, dpi: int = DPI) -> Bbox:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
+    for legend in figure.legends:  # or it would move to the edge of the area, onto any stamp
+        anchor = legend.get_bbox_to_anchor().transformed(figure.transFigure.inverted())
+        legend.set_bbox_to_anchor(anchor, figure.transFigure)
     return figure.get_tightbbox().padded(0.1)
 
 
@@ -73,12 +83,13 @@ def film(
         artist.set_animated(True)
     canvas.draw()
     background, pictures = canvas.copy_from_bbox(figure.bbox), []
+    stamps = [_strip(figure, each.get_text()) for each in figure.texts if each.get_gid() == "stamp"]
     for frame in frames:
         canvas.restore_region(background)
         for artist in sorted(draw(frame), key=Artist.get_zorder):
             figure.draw_artist(artist)
-        pixels = canvas.buffer_rgba()
-        pictures.append(Image.frombuffer("RGBA", canvas.get_width_height(), pixels).convert("RGB"))
+        pixels = np.vstack([*stamps, canvas.buffer_rgba()])
+        pictures.append(Image.fromarray(pixels).convert("RGB"))
 
     # One palette for all frames, so that what stands still does not flicker and is stored once.
     width, height = pictures[0].size
@@ -89,6 +100,15 @@ def film(
     shades = palette.getpalette() or []  # Pillow matches colours coarsely, so white would turn grey
     palette.putpalette([255 if shade > 246 else shade for shade in shades])
     return [picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures]
+
+
+def _strip(figure: Figure, text: str) -> np.ndarray:
+    """The pixels of a stamp, to go above each frame, since a canvas ends at its figure's edge."""
+    strip = Figure((figure.get_figwidth(), 0.25), dpi=figure.dpi)
+    strip.text(0.5, 0.1, text, **STAMP)
+    canvas = FigureCanvasAgg(strip)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
 
 
 def encode(pictures: list[Image.Image], kind: str, seconds: float, origin: str) -> bytes:

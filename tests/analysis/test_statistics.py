@@ -206,4 +206,3 @@ def test_a_selection_has_one_colour_and_a_deletion_one_line():
     selections = [*names.split(), "SI", "IPAIR", "DPAIR", "SIPAIR"]
     assert len({style.colour(name) for name in selections}) == len(selections)
     assert len({style.line(f"FUSS-{deletion}")["linestyle"] for deletion in "RFCSN"}) == 5
-    assert style.colour("TOUR5-F") == style.colour("TOURx")
