@@ -27,13 +27,15 @@ def _leave_order(population: Population, slot: Index, rng: Record) -> Any:
 
 @inline
 def _enter_levels(population: Population, slot: Index, rng: Record) -> Any:
-    """Without bounds, a new extreme moves every level's edges. Only then is everyone visited."""
+    """Unless bounds are fixed, a new extreme moves every edge. Only then is everyone visited."""
     state, levels, slot = population.state, population.levels, np.uint32(slot)
     fitness: Any = population.fitness[slot]
     if state.widening and not state.low <= fitness <= state.high and fitness > -np.inf:
         state.low, state.high = min(state.low, fitness), max(state.high, fitness)
         state.stale = True
     if not state.stale:
+        if state.present:
+            _count_extremes(state, fitness, 1)
         state.settled = state.settled or _fullest(levels.sizes)
         level = _level_of(population, fitness)
         join(levels, level, slot)
@@ -42,6 +44,8 @@ def _enter_levels(population: Population, slot: Index, rng: Record) -> Any:
         if state.count < len(population.fitness):
             state.settled = fullest
     elif state.count == len(population.fitness):
+        if state.present:
+            _span_the_living(state, population.fitness)
         for place in range(len(levels.sizes)):
             levels.sizes[place] = 0
         for member in range(len(population.fitness)):
@@ -57,7 +61,26 @@ def _leave_levels(population: Population, slot: Index, rng: Record) -> Any:
     gone: Index = np.uint32(slot)
     if leave(levels, gone) != levels.slots[state.newest].group:
         state.settled = 0
+    if state.present:
+        _count_extremes(state, population.fitness[gone], -1)
+        state.stale = state.at_low == 0 or state.at_high == 0
     return 0
+
+
+@inline
+def _span_the_living(state: Record, fitness: Array) -> None:
+    state.low, state.high, state.at_low, state.at_high = np.inf, -np.inf, 0, 0
+    for value in fitness:
+        if value > -np.inf:
+            state.low, state.high = min(state.low, value), max(state.high, value)
+    for value in fitness:
+        _count_extremes(state, value, 1)
+
+
+@inline
+def _count_extremes(state: Record, fitness: Any, change: int) -> None:
+    state.at_low += change * (fitness == state.low)
+    state.at_high += change * (fitness == state.high)
 
 
 @inline

@@ -28,7 +28,7 @@ class Pool:
         size: int,
         *,
         step: float | None = None,
-        bounds: tuple[float, float] | None = None,
+        bounds: tuple[float, float] | str | None = None,
         levels: int | None = None,
         seed: int = 1,
     ) -> None:

@@ -46,7 +46,10 @@ STATE = layout(
     low=np.float64,  # the range that the FUDS levels span
     high=np.float64,
     widening=np.bool_,  # no bounds were given, so the range follows the values seen
-    stale=np.bool_,  # the range has widened since the levels were filled
+    present=np.bool_,  # the range also narrows, to the values of the living
+    at_low=np.int64,  # how many of them have its lowest value
+    at_high=np.int64,
+    stale=np.bool_,  # the range has changed since the levels were filled
     fullest=np.uint32,  # the level with the most members
     settled=np.int64,  # that level's fullness without the child; 0 if it must be found anew
     tallied=np.int64,  # distinct values in the tally
@@ -87,21 +90,24 @@ def new_population(
     needs: Collection[str],
     size: int,
     step: float | None = None,
-    bounds: tuple[float, float] | None = None,
+    bounds: tuple[float, float] | str | None = None,
     levels: int | None = None,
 ) -> Population:
-    """An empty population for `size` individuals and one child, with the indexes named."""
+    """An empty population for `size` individuals and one child, with the indexes named.
+
+    The FUDS levels span `bounds`; or the values of the living, for "present"; or else all seen.
+    """
 
     def room(index: str, places: int = size + 1) -> int:
         return places if index in needs else 0
 
-    low, high = bounds or (np.inf, -np.inf)
+    low, high = (np.inf, -np.inf) if bounds is None or isinstance(bounds, str) else bounds
     least = 0 if "shares" in needs else -LARGEST
     values = {"step": step or 0, "least": least, "cut": np.inf, "low": low, "high": high}
     crowds = zeros(room("crowds", size + 2), _CROWD)
     crowds["group"] = crowds["place"] = np.arange(len(crowds))
     return Population(
-        record(STATE, widening=bounds is None, **values),
+        record(STATE, widening=low > high, present=isinstance(bounds, str), **values),
         zeros(size + 1, np.float64),
         new_order(room("order")),
         new_groups(room("levels", levels or round(size**0.5)), room("levels")),

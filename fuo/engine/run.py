@@ -264,11 +264,11 @@ class Run:
         each = length * np.dtype(dtype).itemsize + BYTES_PER_SLOT
         fits_in_memory(f"a population of {size:,}", size * each)
         whole("population", size, 1, 2**29)
-        if isinstance(bounds, str):
+        if bounds == "problem":
             bounds = problem.bounds() if "levels" in self._scheme.needs else None
             if bounds and problem._level_per_value:
                 levels = levels or round(bounds[1] - bounds[0])
-        elif bounds and problem.sign < 0 and problem._offset is None:
+        elif isinstance(bounds, tuple) and problem.sign < 0 and problem._offset is None:
             bounds = -bounds[1], -bounds[0]  # given as values of the function that is minimised
         self._genomes = np.zeros((size + 1, length), dtype)
         self._objectives = zeros(size + 1, np.float64)

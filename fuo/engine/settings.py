@@ -86,13 +86,15 @@ def make_settings(scheme: str | Scheme, settings: dict[str, Any]) -> Settings:
 
 
 def check_bounds(bounds: Any) -> Any:
-    """Two rising fitness values, or the word "problem"."""
-    if isinstance(bounds, str) and bounds == "problem":
+    """Two rising fitness values, or one of the words "problem" and "present"."""
+    if isinstance(bounds, str) and bounds in ("problem", "present"):
         return bounds
     try:
         low, high = bounds
     except (TypeError, ValueError):
-        raise InputError(f'bounds must be (low, high) or "problem", not {bounds!r}') from None
+        raise InputError(
+            f'bounds must be (low, high), "problem" or "present", not {bounds!r}'
+        ) from None
     low, high = (number("a bound", bound, -LARGEST, LARGEST) for bound in (low, high))
     if low >= high:
         raise InputError(f"bounds must be (low, high) with low < high, not ({low:g}, {high:g})")

@@ -39,7 +39,7 @@ class Lists(NamedTuple):
 
 
 class Covers(NamedTuple):
-    """A genome has a bit per column. The last five fields are scratch space."""
+    """A genome has a bit per column. The fields from `children` to `by_earlier` are scratch."""
 
     costs: Array
     columns_of: Lists
@@ -55,6 +55,7 @@ class Covers(NamedTuple):
     chosen: Array
     covering: Array  # how many chosen columns cover each row
     by_earlier: Array  # the rows that the columns before each chosen one cover
+    prune: bool = True
 
     def create(self, child: Array, rng: Record) -> None:
         """A random column for every row; then drop redundant columns in random order."""
@@ -66,10 +67,10 @@ class Covers(NamedTuple):
         shuffle(chosen, rng)
         if len(self.row_sets):
             _accumulate(self, chosen)
-            _drop_by_sets(self, child, chosen)
+            _drop_by_sets(self, child, chosen, True)
         else:
             _count_covering(self, chosen)
-            _drop_by_counts(self, child, chosen)
+            _drop_by_counts(self, child, chosen, True)
         self.children.number = 0
         if self.repair == RANDOM:
             self.dice.a, self.dice.b, self.dice.c = word(rng), word(rng), word(rng)
@@ -96,7 +97,7 @@ class Covers(NamedTuple):
         """Repair, and return the cost.
 
         Give each uncovered row in order a column; the greedy repair takes that of least cost per
-        newly covered row. Then drop redundant columns, the dearest first.
+        newly covered row. Then, with `prune`, drop redundant columns, the dearest first.
         """
         self.children.number += 1
         if len(self.row_sets):
@@ -124,17 +125,17 @@ def _repair_by_sets(covers: Covers, child: Array) -> float:
             missing = without(missing, load(sets, best))
         chosen = covers.chosen[: _list_chosen(covers, child)]
         _accumulate(covers, chosen)
-    return _drop_by_sets(covers, child, chosen)
+    return _drop_by_sets(covers, child, chosen, covers.prune)
 
 
 @inline
-def _drop_by_sets(covers: Covers, child: Array, chosen: Array) -> float:
-    """Drop redundant columns from the end of the list backwards, and return the others' cost."""
+def _drop_by_sets(covers: Covers, child: Array, chosen: Array, prune: bool) -> float:
+    """With `prune`, drop redundant columns, from the last backwards. Returns the others' cost."""
     cost, by_later = 0.0, nothing(covers.row_sets)
     for i in range(len(chosen) - 1, -1, -1):
         column = chosen[np.uint32(i)]
         rows = load(covers.row_sets, column)
-        if has_any(without(rows, union(load(covers.by_earlier, i), by_later))):
+        if not prune or has_any(without(rows, union(load(covers.by_earlier, i), by_later))):
             cost, by_later = cost + covers.costs[column], union(by_later, rows)
         else:
             flip(child, column)
@@ -166,14 +167,15 @@ def _repair_by_counts(covers: Covers, child: Array) -> float:
                         best, best_gain = column, gain
             flip(child, best)
             _cover(covers, best, 1)
-    return _drop_by_counts(covers, child, covers.chosen[: _list_chosen(covers, child)])
+    chosen = covers.chosen[: _list_chosen(covers, child)]
+    return _drop_by_counts(covers, child, chosen, covers.prune)
 
 
 @inline
-def _drop_by_counts(covers: Covers, child: Array, chosen: Array) -> float:
+def _drop_by_counts(covers: Covers, child: Array, chosen: Array, prune: bool) -> float:
     cost = 0.0
     for i in range(len(chosen) - 1, -1, -1):
-        column, needed = chosen[np.uint32(i)], False
+        column, needed = chosen[np.uint32(i)], not prune
         for row in covers.rows_of.items[_span(covers.rows_of, column)]:
             needed |= covers.covering[row] == 1
         if needed:

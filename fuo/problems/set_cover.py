@@ -24,14 +24,15 @@ class SetCover(BitProblem):
     random is among the k cheapest columns of some row. With `schedule`, child number t flips only
     ceil(flips / (1 + exp(-0.8 (t - 200)))). The two together, with k = 5, are Beasley and Chu's.
     `repair` gives an uncovered row the column of least cost per newly covered row ("greedy"), its
-    "cheapest" column, or a "random" one.
+    "cheapest" column, or a "random" one. A child then loses its needless columns, the dearest
+    first, unless `prune` is False. The first covers, which have no parent, always lose theirs.
     """
 
     sign, _offset = -1, 0.0
     unit = "cost"
     _bit_is = "column"
-    _options = ("flips", "cheapest", "schedule", "repair")
-    schedule, repair = False, "greedy"
+    _options = ("flips", "cheapest", "schedule", "repair", "prune")
+    schedule, repair, prune = False, "greedy", True
 
     def __init__(
         self,
@@ -43,6 +44,7 @@ class SetCover(BitProblem):
         cheapest: int | None = None,
         schedule: bool = False,
         repair: str = "greedy",
+        prune: bool = True,
     ) -> None:
         self._costs = numbers("costs", costs, 1)
         self._bits = n = whole("the number of columns", len(self._costs), 1, 2**30)
@@ -58,7 +60,7 @@ class SetCover(BitProblem):
         self._row, self._column = np.divmod(cells[np.diff(cells, prepend=-1) > 0], n)
         self._by_cost = np.argsort(self._costs, kind="stable")  # the order of a genome's bits
         self.name, self.flips, self.cheapest = name, flips, cheapest
-        self.schedule, self.repair = schedule, repair
+        self.schedule, self.repair, self.prune = schedule, repair, prune
         self.digest = digest_of("set-cover", self._costs, self._row, self._column)
         self._check_options()
 
@@ -72,12 +74,14 @@ class SetCover(BitProblem):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The options; the last two only if one is set, so that stored runs keep their keys."""
+        """The options; the later ones only if set, so that stored runs keep their keys."""
         usual = (self.schedule, self.repair) == (SetCover.schedule, SetCover.repair)
-        return {name: getattr(self, name) for name in self._options[: 2 if usual else None]}
+        hidden = ("schedule", "repair") * usual + ("prune",) * self.prune
+        return {name: value for name, value in super().parameters.items() if name not in hidden}
 
     def _check_options(self) -> None:
-        self.schedule, self.repair = bool(self.schedule), choice("repair", self.repair, REPAIRS)
+        self.schedule, self.prune = bool(self.schedule), bool(self.prune)
+        self.repair = choice("repair", self.repair, REPAIRS)
         self.flips = whole("flips", self.flips, 1, 100_000)
         self.cheapest = None if self.cheapest is None else whole("cheapest", self.cheapest, 1, 1e9)
         self.__dict__.pop("_mutable", None)
@@ -93,8 +97,7 @@ class SetCover(BitProblem):
 
     def operators(self) -> Covers:
         tables = self._tables
-        most = 2 * self._rows + min(self._bits, self._rows + self.flips)  # columns before repair
-        words = tables.row_sets.itemsize // 8
+        most = self._bits  # an unpruned child, or a cover in `start`, may hold every column
         return Covers(
             *tables,
             self._mutable,
@@ -106,7 +109,8 @@ class SetCover(BitProblem):
             generator(0),
             zeros(most, np.uint32),
             zeros(self._rows, np.uint32),
-            as_table(np.zeros((most if len(tables.row_sets) else 0, words), np.uint64)),
+            zeros(most if len(tables.row_sets) else 0, tables.row_sets.dtype),
+            self.prune,
         )
 
     @cached_property

@@ -28,11 +28,12 @@ class _Tours(NamedTuple):
     two_opt: bool
     position: Array
     at_city: Array = np.zeros(0)  # if sums are inexact: room for the two edges at each city
+    closed: bool = True
 
     create, cross, mutate = orders.create, orders.cross, orders.mutate  # type: ignore[misc]
 
     def evaluate(self, child: Array) -> float:
-        length, last = 0.0, child[len(child) - 1]
+        length, last = 0.0, child[len(child) - 1 if self.closed else 0]  # the diagonal is zero
         if len(self.matrix) and not len(self.at_city):
             for i in range(len(child) // 2):  # two edges at a time halve the chain of additions
                 one, two = child[2 * i], child[2 * i + 1]
@@ -41,7 +42,7 @@ class _Tours(NamedTuple):
             if len(child) % 2:
                 length += self.matrix[last, child[len(child) - 1]]
             return length
-        for i in range(len(child)):
+        for i in range(0 if self.closed else 1, len(child)):
             if len(self.matrix):
                 edge = self.matrix[last, child[i]]
             else:
@@ -59,10 +60,11 @@ class _Tours(NamedTuple):
 
 
 class TSP(Problem):
-    """The shortest closed tour. Fitness is 1 / length; crossover is PMX.
+    """The shortest tour. Fitness is 1 / length; crossover is PMX.
 
     `distances[i][j]` leads from city i to city j; the diagonal is ignored, and `inf` means that
-    there is no road. Mutation is a `move`: "swap" or "2-opt".
+    there is no road. Mutation is a `move`: "swap" or "2-opt". With `closed=False` a tour is an open
+    path: it does not return from its last city to its first.
 
     A tour must have one length wherever it starts, or FUSS would see gaps in fitness that are not
     there. So distances are rounded in their last few bits, which makes every sum exact. Where that
@@ -72,16 +74,19 @@ class TSP(Problem):
     sign, _offset, best_possible = -1, 0.0, 0.0
     unit = "tour length"
     _described_by = ("cities",)
-    _options = ("move",)
+    _options = ("move", "closed")
+    closed = True
     _add_by_city = False
     _seed = ""  # of the rounded matrix, so that a seed gives one run, rounded or not
     _first_city = 1  # its number in the file that the instance came from
 
-    def __init__(self, distances: Any, *, name: str = "tsp", move: str = "swap") -> None:
+    def __init__(
+        self, distances: Any, *, name: str = "tsp", move: str = "swap", closed: bool = True
+    ) -> None:
         matrix = numbers("distances", distances, 2)
         if matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"distances must be a square matrix, not {matrix.shape}")
-        self._set_up(len(matrix), name, move)
+        self._set_up(len(matrix), name, move, closed)
         np.fill_diagonal(matrix, 0)
         if not matrix.min() >= 0:
             raise InputError("distances must not be negative or NaN; write inf for no road")
@@ -94,7 +99,13 @@ class TSP(Problem):
 
     @classmethod
     def from_coordinates(
-        cls, coordinates: Any, metric: str | None = None, *, name: str = "tsp", move: str = "swap"
+        cls,
+        coordinates: Any,
+        metric: str | None = None,
+        *,
+        name: str = "tsp",
+        move: str = "swap",
+        closed: bool = True,
     ) -> Self:
         """Cities at (x, y) or (x, y, z). `metric` is "exact" for straight lines, or TSPLIB's.
 
@@ -110,7 +121,7 @@ class TSP(Problem):
         if not (abs(points) <= 1e15).all():
             raise InputError("coordinates must be finite numbers, at most 1e15 in size")
         self = cls.__new__(cls)
-        self._set_up(len(points), name, move)
+        self._set_up(len(points), name, move, closed)
         self._metric, self._add_by_city = code, chosen == "exact"
         self._matrix, self._points = np.zeros((0, 0)), prepared(points, chosen)
         if self.cities <= _TABULATED:
@@ -134,19 +145,27 @@ class TSP(Problem):
         if len(self._matrix):
             return np.where(self._matrix == _NO_ROAD, np.inf, self._matrix)
         fits_in_memory(f"the distance matrix of {self.name}", 8 * self.cities**2)
-        matrix, everyone = np.empty((self.cities, self.cities)), np.arange(self.cities)
-        for city in everyone:
-            matrix[city] = self._between(np.full(self.cities, city), everyone)
+        matrix = np.empty((self.cities, self.cities))
+        for city in range(self.cities):
+            matrix[city] = self._leaving(city)
         np.fill_diagonal(matrix, 0)
         return matrix
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """`closed` is among them only where it is False, so that stored runs keep their keys."""
+        hidden = ("closed",) * self.closed
+        return {name: value for name, value in super().parameters.items() if name not in hidden}
+
     def objective(self, solution: Any) -> float:
-        """The length of the closed tour through the cities, numbered from 0, in this order."""
+        """The length of the tour through the cities, numbered from 0, in this order."""
         tour = numbers("a tour", solution, 1)
         if not np.array_equal(np.sort(tour), np.arange(self.cities)):
             raise InputError(f"a tour of {self.name} has each of 0 to {self.cities - 1} once")
         tour = tour.astype(np.int64)
         edges = self._between(tour, np.roll(tour, -1))
+        if not self.closed:
+            edges[-1] = 0.0
         if edges.max() == _NO_ROAD:
             return math.inf
         if self._add_by_city:  # the very additions of `evaluate`
@@ -158,12 +177,21 @@ class TSP(Problem):
             return self._matrix[start, end]
         return distances_between(self._points, self._metric, start, end)
 
-    def _set_up(self, cities: int, name: str, move: str) -> None:
-        self.cities, self.name, self.move = whole("the number of cities", cities, 2), name, move
+    def _leaving(self, city: int) -> Array:
+        return self._between(np.full(self.cities, city), np.arange(self.cities))
+
+    @property
+    def _symmetric(self) -> bool:
+        return bool(len(self._points)) or np.array_equal(self._matrix, self._matrix.T)
+
+    def _set_up(self, cities: int, name: str, move: str, closed: bool) -> None:
+        self.cities = whole("the number of cities", cities, 2)
+        self.name, self.move, self.closed = name, move, closed
         self._check_options()
 
     def _check_options(self) -> None:
         choice("move", self.move, _MOVES)
+        self.closed = bool(self.closed)
 
     def _reported(self, objectives: Array) -> Array:
         return np.where(objectives >= _NO_ROAD, np.inf, objectives)
@@ -173,7 +201,8 @@ class TSP(Problem):
 
     def operators(self) -> _Tours:
         scratch = zeros(*self.genome()), zeros(self.cities * self._add_by_city, np.float64)
-        return _Tours(self._matrix, self._points, self._metric, self.move == "2-opt", *scratch)
+        two_opt = self.move == "2-opt"
+        return _Tours(self._matrix, self._points, self._metric, two_opt, *scratch, self.closed)
 
     def genome(self) -> tuple[int, Any]:
         return self.cities, np.uint8 if self.cities <= 256 else np.uint32
@@ -183,13 +212,23 @@ class TSP(Problem):
 
     def bounds(self) -> tuple[float, float]:
         """No tour beats half the sum of each city's two shortest edges, or exceeds the longest."""
-        leaving = self.distances
-        longest = leaving.max(axis=1, where=leaving < np.inf, initial=0).sum()
-        np.fill_diagonal(leaving, np.inf)
-        if self.cities > 2 and np.array_equal(leaving, leaving.T):
-            shortest = np.partition(leaving, 1, axis=1)[:, :2].sum() / 2
-        else:
-            shortest = leaving.min(axis=1).sum()
+        nearest, farthest = np.empty((self.cities, 2)), np.empty(self.cities)
+        for city in range(self.cities):  # a row at a time, since the matrix may not fit in memory
+            roads = self._reported(self._leaving(city))
+            roads[city] = np.inf
+            nearest[city] = np.partition(roads, 1)[:2]
+            farthest[city] = roads.max(where=roads < np.inf, initial=0)
+        both_ways = self.cities > 2 and self._symmetric
+        if (
+            not self.closed
+        ):  # a path lacks an edge at either end, wherever that weakens a bound most
+            farthest[farthest.argmin()] = 0.0
+            if both_ways:
+                nearest[nearest[:, 1].argsort()[-2:], 1] = 0.0
+            else:
+                nearest[nearest[:, 0].argmax(), 0] = 0.0
+        shortest = nearest.sum() / 2 if both_ways else nearest[:, 0].sum()
+        longest = farthest.sum()
         return (1 / longest, 1 / shortest) if 0 < shortest < longest else super().bounds()
 
 
@@ -209,10 +248,16 @@ def _rounded_for_exact_sums(matrix: Array) -> tuple[Array, bool]:
 
 @dataclass(frozen=True)
 class RandomTSP:
-    """Symmetric distances, uniform in [0, 1). Each run of a sweep gets its own instance."""
+    """Distances that are uniform in [0, 1). Each run of a sweep gets its own instance.
+
+    With `symmetric=False`, the two directions between two cities are drawn separately.
+    `move` and `closed` are as for `TSP`.
+    """
 
     cities: int = 20
     move: str = "swap"
+    symmetric: bool = True
+    closed: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cities", whole("cities", self.cities, 2))
@@ -223,5 +268,10 @@ class RandomTSP:
         """The instance that every scheme meets in this run."""
         n = self.cities
         bits = np.random.SFC64(derive("random-tsp", n, seed, run)).random_raw((n, n))
-        upper = np.triu((bits >> np.uint64(34)) * 2.0**-30, 1)
-        return TSP(upper + upper.T, name=f"random-tsp:cities={n}", move=self.move)
+        distances, name = (bits >> np.uint64(34)) * 2.0**-30, f"random-tsp:cities={n}"
+        if self.symmetric:
+            distances = np.triu(distances, 1)
+            distances = distances + distances.T
+        else:
+            name += ",symmetric=False"
+        return TSP(distances, name=name, move=self.move, closed=self.closed)

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+import fuo
 from fuo.engine.pool import Pool
 
 
@@ -39,11 +40,11 @@ def candidates(deletion, alive, low, high, levels):
     return {i for i in alive if level(alive[i], low, high, levels) in chosen}
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=400, derandomize=True, deadline=None)
 @given(
     deletion=st.sampled_from("FSC"),
     size=st.integers(1, 20),
-    bounds=st.sampled_from([None, (-10.0, 10.0), (0.0, 100.0)]),
+    bounds=st.sampled_from([None, "present", (-10.0, 10.0), (0.0, 100.0)]),
     levels=st.sampled_from([None, 1, 7, 40]),
     values=st.lists(st.integers(-30, 30) | st.integers(0, 3), min_size=30, max_size=80),
 )
@@ -53,7 +54,8 @@ def test_every_victim_meets_the_definition(deletion, size, bounds, levels, value
         dead = victim(pool, alive, number, value)
         assert (dead is None) == (number < size)
         if dead is not None:
-            low, high = bounds or (min(values[: number + 1]), max(values[: number + 1]))
+            spanned = list(alive.values()) if bounds == "present" else values[: number + 1]
+            low, high = bounds if isinstance(bounds, tuple) else (min(spanned), max(spanned))
             assert dead in candidates(deletion, alive, low, high, levels or round(size**0.5))
             del alive[dead]
 
@@ -123,3 +125,20 @@ def test_a_million_evenly_spread_individuals_are_logarithmically_deep():
     pool = Pool("FUSS-N", 10**6).add(np.arange(1e6))
     assert contents(pool._population.order.buckets)[1] <= 40
     assert stats.kstest(pool.select(5000) / 1e6, "uniform").pvalue > 1e-6
+
+
+def test_present_bounds_follow_a_run_and_leave_out_what_is_not_allowed():
+    def ones(x):
+        return -np.inf if x[0] and x[1] else float(x.sum())
+
+    search = fuo.AskTell(fuo.Bits(30), "TOUR4-F", population=16, bounds="present", evaluations=600)
+    for told in range(600):
+        before, child = Counter(search._run.members()[1]), search.ask()
+        search.tell(child, ones(child.solution))
+        if told >= 16:
+            before[ones(child.solution)] += 1
+            (dead,) = before - Counter(search._run.members()[1])
+            allowed = [value for value in before if value > -np.inf]
+            low, high = min(allowed), max(allowed)
+            alive = dict(enumerate(max(value, low) for value in before.elements()))
+            assert max(dead, low) in {alive[i] for i in candidates("F", alive, low, high, 4)}

@@ -56,6 +56,31 @@ def test_weak_repairs_equal_naive_versions(shape, repair, among):
         assert repairs._objectives[1] == problem.objective(expected)
 
 
+@pytest.mark.parametrize("shape", [*SHAPES, (3, 900, 0.5)])
+def test_unpruned_children_are_repaired_and_keep_every_column(shape):
+    problem, matrix = random_instance(*shape, flips=40, prune=False)
+    settings = Settings("RAND-R", 1, crossover=0, evaluations=100)
+    for steps in (1, 2, 5, 60):
+        shows, repairs = Run(problem, settings, steps), Run(problem, settings, steps)
+        shows._advance(steps)
+        repairs._advance(steps)
+        slot, chosen = repairs._population.state["free"], problem.decode(shows.ask().genome)
+        repairs._advance(1)
+        for row in matrix:
+            if not (row & chosen).any():
+                columns, missing = np.flatnonzero(row), ~(matrix & chosen).any(axis=1)
+                gains = matrix[missing][:, columns].sum(axis=0)
+                chosen[columns[np.argmin(problem._costs[columns] / gains)]] = True
+        assert np.array_equal(problem.decode(repairs._genomes[slot]), chosen)
+        assert repairs._objectives[slot] == problem.objective(chosen)
+
+
+def test_a_run_can_start_from_a_cover_with_every_column():
+    problem, _ = random_instance(3, 5000, 0.5)
+    result = fuo.optimize(problem, population=2, evaluations=20, start=[np.ones(5000, bool)])
+    assert result.best.sum() <= 3 and result.objective == problem.objective(result.best)
+
+
 def test_random_repair_differs_from_run_to_run():
     problem, _ = random_instance(*SHAPES[0], repair="random")
     runs = [Run(problem, Settings("RAND-R", 1, evaluations=9), seed) for seed in (1, 1, 2)]
@@ -65,9 +90,10 @@ def test_random_repair_differs_from_run_to_run():
     assert first == again != other
 
 
+@pytest.mark.parametrize("prune", [True, False])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_first_covers_are_minimal_and_use_cheap_columns_only(shape):
-    problem, matrix = random_instance(*shape, cheapest=2)
+def test_first_covers_are_minimal_and_use_cheap_columns_only(shape, prune):
+    problem, matrix = random_instance(*shape, cheapest=2, prune=prune)
     cheap = {column for row in matrix for column in np.flatnonzero(row)[:2]}
     run = Run(problem, Settings("RAND-R", 20), 1)
     for chosen in (problem.decode(run.ask().genome) for _ in range(5)):
@@ -91,7 +117,12 @@ def test_options_enter_the_key_of_a_run_only_when_used():
     assert problem.parameters == {"flips": 10, "cheapest": None}
     assert problem.replace(repair="random").parameters["repair"] == "random"
     assert problem.replace(schedule=True).parameters["schedule"] is True
-    del problem.schedule, problem.repair  # as in a pickle that is older than these options
+    assert problem.replace(prune=False).parameters == problem.parameters | {"prune": False}
+    del (
+        problem.schedule,
+        problem.repair,
+        problem.prune,
+    )  # as in a pickle that is older than these options
     old = pickle.loads(pickle.dumps(problem))
     assert fuo.optimize(old, population=2, evaluations=30).evaluations == 30
     with pytest.raises(fuo.InputError, match="repair"):
