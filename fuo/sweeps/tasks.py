@@ -32,6 +32,12 @@ class Task(NamedTuple):
     key: str
 
     @property
+    def portable(self) -> bool:
+        """Whether the key is the same on every machine. A key that covers Python code is not."""
+        own_code = "_fingerprint" in vars(self.instance)
+        return not (own_code or self.settings.own or self.settings.start)
+
+    @property
     def columns(self) -> dict[str, Any]:
         """The run's configuration, as it appears in a sweep's table."""
         settings, bounds = self.settings, self.settings.bounds
