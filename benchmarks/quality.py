@@ -1,94 +1,99 @@
-"""What "auto" finds, beside pymoo's GA, random sampling and fuo's default, at equal budgets.
+"""What "auto" finds beside other optimisers, at equal budgets.
 
-It prints a table of docs/auto.md, for the problems that "auto" was not designed on. Nothing is
-timed, so the machine need not be idle. Nearly all of the time is pymoo's.
+It prints two tables of docs/auto.md: for the problems that "auto" was not designed on, and for
+problems of 500 or more variables. Nothing is timed, so the machine need not be idle. Most of the
+time goes to the rivals "ga" and "cma".
 """
 
 import argparse
+from collections.abc import Callable
 from importlib.metadata import version
-from typing import Any
 
-import numpy as np
 import pandas as pd
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.core.problem import Problem
-from pymoo.operators.crossover.ox import OrderCrossover
-from pymoo.operators.crossover.pntx import TwoPointCrossover
-from pymoo.operators.crossover.sbx import SBX
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.operators.mutation.inversion import InversionMutation
-from pymoo.operators.mutation.pm import PM
-from pymoo.operators.repair.rounding import RoundingRepair
-from pymoo.operators.sampling import rnd
-from pymoo.optimize import minimize
+from rivals import Values, cma_values, one_plus_one, pymoo_values
 
 import fuo
+from fuo.paper import beyond_problems as standard
 from fuo.paper.beyond_problems import HELD_OUT, Standard
 from fuo.paper.beyond_the_paper import duels, tally
 
 BUDGETS = (1_000, 5_000, 50_000)
 RUNS = 20
+RIVALS = {
+    "ga": f"pymoo {version('pymoo')}'s GA",
+    "random": "Random sampling",
+    "default": "FUSS-F, the default",
+    "1+1": "(1+1) EA",
+    "cma": f"CMA-ES (cma {version('cma')})",
+}
+LARGE = [
+    Standard("smooth", standard.linear, "bits", 1000),
+    Standard("rugged", standard.spin_glass, "bits", 500),
+    Standard("deceptive", standard.traps_of_4, "bits", 500),
+    Standard("permutations", standard.euclidean_tour, "orders", 500),
+    Standard("smooth", standard.sphere, "box", 500, -5, 5, "shifted"),
+    Standard("multimodal", standard.rastrigin, "box", 500, -5, 5, "shifted"),
+]
 
 
-def default_ga(genes: str) -> GA:
-    """GA() for real numbers; for the other spaces, the operators of pymoo's own examples."""
-    rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
-    operators = {
-        "box": (),
-        "bits": (rnd.BinaryRandomSampling(), TwoPointCrossover(), BitflipMutation()),
-        "integers": (rnd.IntegerRandomSampling(), SBX(**rounded), PM(**rounded)),
-        "orders": (rnd.PermutationRandomSampling(), OrderCrossover(), InversionMutation()),
-    }
-    return GA(**dict(zip(("sampling", "crossover", "mutation"), operators[genes], strict=False)))
+def at_each_budget(sweep: Callable[[int], pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(sweep(budget).assign(budget=budget) for budget in BUDGETS)
 
 
-def pymoo_values(problem: Standard, budget: int, seed: int) -> list[float]:
-    """The value of every solution that one run of the GA evaluates, in order."""
-    values: list[float] = []
-    (n, dtype), function = problem.genome(), problem.function
-
-    class Wrapped(Problem):
-        def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-            out["F"] = np.array([function(row) for row in np.ascontiguousarray(x, dtype)], float)
-            values.extend(out["F"])
-
-    low = getattr(problem._space, "_low", 0)
-    high = getattr(problem._space, "_high", 1 if problem.genes == "bits" else n - 1)
-    wrapped = Wrapped(n_var=n, xl=low, xu=high)
-    minimize(wrapped, default_ga(problem.genes), ("n_eval", budget), seed=seed)
-    return values
-
-
-def pymoo_rows(problem: Standard, long_runs: int) -> pd.DataFrame:
-    """The GA does not know its budget, so one run can be read at several."""
+def read_off(values_of: Values, problems: list[Standard], long_runs: int) -> pd.DataFrame:
+    """An optimiser that does not know its budget can have one run read at several."""
     rows = []
-    for run in range(max(RUNS // 2, long_runs)):
-        budgets = BUDGETS if run < long_runs else BUDGETS[:-1]
-        values = pymoo_values(problem, budgets[-1], seed=run + 1)
-        rows += [(problem.name, "pymoo's GA", budget, min(values[:budget])) for budget in budgets]
-    return pd.DataFrame(rows, columns=["instance", "scheme", "budget", "objective"])
+    for problem in problems:
+        for run in range(max(RUNS // 2, long_runs)):
+            budgets = BUDGETS if run < long_runs else BUDGETS[:-1]
+            values = values_of(problem, budgets[-1], run + 1)
+            rows += [(problem.name, budget, min(values[:budget])) for budget in budgets]
+    return pd.DataFrame(rows, columns=["instance", "budget", "objective"])
+
+
+def rows_of(rival: str, problems: list[Standard], long_runs: int) -> pd.DataFrame:
+    plain = [problem.replace(moves="plain") for problem in problems]
+    match rival:
+        case "ga":
+            return read_off(pymoo_values, problems, long_runs)
+        case "cma":
+            return read_off(cma_values, [p for p in problems if p.genes == "box"], long_runs)
+        case "1+1":
+            return at_each_budget(lambda b: one_plus_one(problems, evaluations=b, runs=RUNS))
+        case "random":
+            return at_each_budget(
+                lambda b: fuo.sweep(plain, "RAND-R", population=b, evaluations=b, runs=RUNS)
+            )
+    return at_each_budget(lambda b: fuo.sweep(plain, "FUSS-F", evaluations=b, runs=RUNS))
+
+
+def report(title: str, problems: list[Standard], rivals: list[str], long_runs: int) -> None:
+    """Print the tally, then the median values of every comparison that "auto" does not tie."""
+    frames = [at_each_budget(lambda b: fuo.sweep(problems, "auto", evaluations=b, runs=RUNS))]
+    frames += [rows_of(each, problems, long_runs).assign(scheme=RIVALS[each]) for each in rivals]
+    rows = pd.concat(frames)
+    table = duels(rows)
+    medians = rows.groupby(["instance", "budget", "scheme"])["objective"].median()
+    table["auto's median"] = [
+        medians[row.problem, row.budget, "auto"] for row in table.itertuples()
+    ]
+    table["rival's"] = [medians[row.problem, row.budget, row.rival] for row in table.itertuples()]
+    print(f"{title}\n\n{tally(table).to_string()}\n")
+    decided = table[table["outcome"] != "tie"].sort_values(["outcome", "rival"])
+    print(decided.to_string(index=False, float_format="{:.4g}".format), end="\n\n", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--long-runs", type=int, default=3, help="of pymoo, to the largest budget")
-    long_runs = max(parser.parse_args().long_runs, 2)
-    frames = [pymoo_rows(problem, long_runs) for problem in HELD_OUT]
-    plain = [problem.replace(moves="plain") for problem in HELD_OUT]
-    for budget in BUDGETS:
-        contenders = {
-            "auto": {"problems": HELD_OUT, "schemes": "auto"},
-            "random sampling": {"problems": plain, "schemes": "RAND-R", "population": budget},
-            "FUSS-F, the default": {"problems": plain, "schemes": "FUSS-F"},
-        }
-        for name, settings in contenders.items():
-            rows = fuo.sweep(evaluations=budget, runs=RUNS, **settings)
-            frames.append(rows.assign(scheme=name, budget=budget))
-    table = duels(pd.concat(frames))
-    print(f"Wins / ties / losses of auto on {len(HELD_OUT)} problems (pymoo {version('pymoo')})\n")
-    print(tally(table).to_string(), end="\n\n")
-    losses = table[table["outcome"] == "loss"]
-    print(losses.round(2).to_string(index=False) if len(losses) else "No losses.")
+    parser.add_argument("--rivals", nargs="+", choices=RIVALS, default=list(RIVALS))
+    parser.add_argument(
+        "--long-runs", type=int, default=3, help="of ga and cma, to the largest budget"
+    )
+    options = parser.parse_args()
+    long_runs = max(options.long_runs, 2)
+    report(f"{len(HELD_OUT)} held-out problems", HELD_OUT, options.rivals, long_runs)
+    if specialists := [each for each in options.rivals if each in ("1+1", "cma")]:
+        report(f"{len(LARGE)} problems of 500 or more variables", LARGE, specialists, long_runs)
 
 
 if __name__ == "__main__":

@@ -294,7 +294,7 @@ def _instantiate(
     function: Any, name: str, n: int, low: int = 0, high: int = 1, hidden: str = ""
 ) -> Any:
     rng = np.random.RandomState(derive(name) % 2**32)  # whose stream NumPy never changes
-    compiled, t = numba.njit(function), rng.random_sample((64, 200))
+    compiled, t = numba.njit(function), rng.random_sample((64, max(n, 200)))
     if not hidden:
         return numba.njit(lambda x: compiled(x, t))
     shift = (t[-1, :n] - 0.5) * 0.6 * (high - low)
