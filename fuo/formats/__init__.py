@@ -1,4 +1,4 @@
-"""Instance files: TSPLIB, bare coordinates, DIMACS CNF and set covering, known by content."""
+"""Instance files: TSPLIB, bare coordinates or distances, DIMACS CNF and set covering."""
 
 import os
 from pathlib import Path, PurePath
@@ -15,10 +15,15 @@ _SUFFIXES = {".tsp", ".atsp", ".cnf", ".dimacs", ".scp", ".txt", ".csv", ".tsv"}
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read TSPLIB, bare coordinates, DIMACS CNF or set covering, plain or in gzip, bzip2 or xz.
+    """Read a file as a problem for `optimize`, `sweep` or `compare`, named after the file.
 
-    The format is recognised by content, and the problem is named after the file. A file that
-    cannot be used raises `InputError`, which names the file, the line and the cause.
+    It may hold TSPLIB, bare coordinates, a distance matrix, DIMACS CNF or set covering, plain or
+    in gzip, bzip2 or xz. The content decides the format. A file that cannot be used raises
+    `InputError`, which names the file, the line and the cause.
+
+    Example:
+        tours = fuo.load("berlin52.tsp").replace(move="2-opt")
+        print(fuo.optimize(tours, "auto", evaluations=50_000, seed=1).objective)
     """
     file = Path(os.path.expanduser(path))
     return loads(read_bytes(file), str(file))

@@ -41,6 +41,10 @@ def read(text: bytes, name: str) -> SetCover:
             widths = numbers.by_line()[1]
             if widths[0] == 2 and (widths == 3).sum() > max(1, len(widths) - 3):
                 raise not_triples from None  # nearly every line has three numbers
+            if widths[0] == 2 and _lines_are_sets(numbers, rows, columns):
+                cause = "this set covering file seems to list a set on each line, a layout not read"
+                advice = "write each as its cost, its size and its elements, numbered from 1"
+                raise numbers.error(2, f"{cause}; {advice}, under 'ELEMENTS SETS'") from None
             raise
 
 
@@ -89,6 +93,15 @@ def _lines_are_columns(numbers: Numbers) -> bool:
     firsts, widths = numbers.by_line(start=2)
     counts = numbers.values[np.minimum(firsts + 1, len(numbers) - 1)]
     return bool(2 * (counts == widths - 2).sum() > len(widths))
+
+
+def _lines_are_sets(numbers: Numbers, rows: int, columns: int) -> bool:
+    """Whether the header counts the further lines, and these follow neither layout."""
+    lines = len(numbers.by_line(start=2)[0])
+    if lines not in (rows, columns) or lines < 2 or len(numbers) < 2 + columns:
+        return False
+    by_row = lines > 10 and _rows_begin_lines(numbers, rows, columns)  # a few may fit by chance
+    return not (by_row or _lines_are_columns(numbers))
 
 
 def _rows_begin_lines(numbers: Numbers, rows: int, columns: int) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from fuo.engine.problem import Problem
 from fuo.errors import InputError
-from fuo.formats import _dimacs, _orlib, _table, _tsplib
+from fuo.formats import _dimacs, _matrix, _orlib, _table, _tsplib
 from fuo.formats._text import error_at, line_at, quoted
 
 _HEAD = 1 << 20  # bytes in which a file must show what it is
@@ -39,14 +39,33 @@ def read(with_tabs: bytes, name: str) -> Problem:
         return _dimacs.read(_without_title(text, header), name)
     if _TSPLIB_ONLY.search(head):
         return _tsplib.read(_without_title(text, _KEYWORD.search(head, 0, preamble)), name)
+    try:
+        return _read_bare(with_tabs, text, first, numbers, name)
+    except InputError:
+        if matrix := _matrix.read(with_tabs, name):
+            return matrix
+        raise
 
+
+def _read_bare(
+    with_tabs: bytes,
+    text: bytes,
+    first: re.Match[bytes],
+    numbers: re.Match[bytes] | None,
+    name: str,
+) -> Problem:
+    """A text without keywords. `first` is its first line, and `numbers` the first without words."""
+    head = text[:_HEAD]
+    preamble = numbers.start() if numbers else len(head)
     lines = with_tabs[:_HEAD].split(b"\n")[:_SAMPLE]
     table = _table.Table(b"\n".join(line[:1000] for line in lines))
     sample = head[: sum(map(len, lines)) + len(lines)]
     if not _NOT_A_CLAUSE.search(sample) and re.search(rb"[-h]|^ *c\b", sample):
         return _dimacs.read(text, name)  # which says that the header is missing
     if table.axes:
-        return _table.read(with_tabs, name)
+        down_the_side = {cells[0].lower() for cells in table.rows.values()}
+        matrix = _matrix.read(with_tabs, name) if {"x", "y"} <= down_the_side else None
+        return matrix or _table.read(with_tabs, name)  # cities too may be called X and Y
     if numbers and not _DIGIT.search(head, 0, preamble):
         try:
             cover = _orlib.read(_without_title(text, numbers), name)
@@ -62,7 +81,7 @@ def read(with_tabs: bytes, name: str) -> Problem:
     if table.holds_points():
         return _table.read(with_tabs, name)
     expected = "TSPLIB keywords, a DIMACS 'p cnf' line, the sizes of a set covering instance"
-    cause = f"expected {expected} or three or more cities with x and y"
+    cause = f"expected {expected}, a distance matrix or three or more cities with x and y"
     raise error_at(text, first.start(), f"{cause}, found {quoted(first[0].strip())}")
 
 

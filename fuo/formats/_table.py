@@ -7,16 +7,19 @@ from collections import Counter
 
 import numpy as np
 
-from fuo.formats._numbers import Numbers
+from fuo.formats._numbers import Numbers, shown
 from fuo.formats._text import error_on, line_at, quoted
 from fuo.formats._tsplib import MAX_CITIES
 from fuo.problems.tsp import TSP
 
-_NUMBER = re.compile(r"[-+]?\.?\d[\d.,]*(?<!,)([eE][-+]?\d+)?")
+MAX_MATRIX_CITIES = 2_000  # without keywords; each cell is then a Python string
+
+NUMBER = re.compile(r"[-+]?\.?\d[\d.,]*(?<!,)([eE][-+]?\d+)?")
 _AXIS = re.compile(r"(?:coord[a-z]*|pos[a-z]*)?[\W_]*([xyz])(?:[\W_].*|coord.*|pos.*)?")
 _COMMENT = re.compile(r"```|#(?!\d|N/A|[A-Z/0]+[!?])")  # but not #7 or a spreadsheet's #REF!
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _LABEL = re.compile(r"(id|index|nr|number|name|city|town|node|point)?[\W_]*(id|no\.?)?")
+_ENDS_A_NAME = re.compile(r" (?=[(\[]|(?:no|nr|id|name|number|#|coord\w*|pos\w*)\.?(?: |$))")
 
 
 class Table:
@@ -43,7 +46,26 @@ class Table:
         self.header = [cell.lower() for cell in rows.get(self.header_line, [])]
         if self.header[:1] == ["#"] and len(self.header) > len(rows[self.first]):
             del self.header[0]  # a comment's mark, and not the name of a column
+        self.header_is_clear = True
+        if separator == " " and _axes(self.header):
+            self._join_names(lines[self.header_line].lower().strip())
         self.axes = _axes(self.header)
+
+    def _join_names(self, line: str) -> None:
+        """Where blanks separate the cells, one name may be several words: CUST NO., or x (km)."""
+        width = max(len(cells) for n, cells in self.rows.items() if n >= self.first)
+        if len(self.header) <= width:
+            return
+        by_wide_gaps = re.split(r"\s{2,}|\t", line)
+        by_last_words = _ENDS_A_NAME.sub("_", " ".join(self.header)).split()
+        for names in (by_wide_gaps, by_last_words, self.header):
+            axes = _axes(names)
+            # Surplus words do no harm if they all come after the coordinates.
+            in_front = len(names) > width and sorted(axes) in ([0, 1], [1, 2], [0, 1, 2], [1, 2, 3])
+            if axes and set(axes) <= set(self.usual) and (len(names) == width or in_front):
+                self.header = names
+                return
+        self.header_is_clear = False
 
     def holds_points(self) -> bool:
         """Whether most lines are alike, and do not follow the two sizes of a set covering file."""
@@ -76,7 +98,7 @@ def _cut(line: str, separator: str) -> list[str]:
 
 
 def _numeric(cells: list[str]) -> tuple[int, ...]:
-    return tuple(column for column, cell in enumerate(cells) if _NUMBER.fullmatch(cell))
+    return tuple(column for column, cell in enumerate(cells) if NUMBER.fullmatch(cell))
 
 
 def _axes(header: list[str]) -> tuple[int, ...]:
@@ -119,6 +141,9 @@ def read(text: bytes, name: str) -> TSP:
         doubt = None
         if len(columns) > 3 or (len(columns) == 3 and not (counting or labelled)):
             doubt = f"it is not clear which of the {len(columns)} numbers are coordinates"
+            if len(columns) > 3:
+                square = f"square, with a zero diagonal and at most {MAX_MATRIX_CITIES:,} cities"
+                doubt += f" (a matrix of distances would be {square})"
         elif len(columns) == 2 and counting and labelled:
             doubt = "the first number counts the cities, so a coordinate is missing"
         elif len(columns) == 2 and counting and all("," in line for line in kept if line):
@@ -130,5 +155,12 @@ def read(text: bytes, name: str) -> TSP:
             raise error_on(table.first, f"{doubt}; {advice}")
         points = points[:, -2:]
     if any(re.match(r"lat(itude)?\b", cell) for cell in header) and not named:
-        warnings.warn(f"{name}: latitude and longitude are read as points in a plane", stacklevel=4)
+        warnings.warn(f"{name}: latitude and longitude are read as points in a plane", stacklevel=5)
+    if named and not table.header_is_clear:
+        warnings.warn(
+            f"{name}: the header has more words than there are columns, so x and y are in doubt. "
+            f"The first city is read as ({', '.join(map(shown, points[0]))}). If that is wrong, "
+            "join the words of each name with _.",
+            stacklevel=5,
+        )
     return TSP.from_coordinates(points, "exact", name=name)

@@ -10,6 +10,7 @@ import sys
 import tarfile
 import threading
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -83,6 +84,7 @@ CLEAN = {
     "two headers": (CNF.replace("3 3\n", "3 3\nc again\np  cnf 3 3\n"), FORMULA),
     "triples": (TRIPLES, SetCover([1] * 7, [[0, 1, 2], [2, 3, 4], [4, 5, 6], [1, 3, 6]])),
     "towns": (TOWNS.replace("Elm Tree", "Elm"), PLANE),
+    "bare matrix": ("0 1 7 8\n6 0 2 9\n5 7 0 3\n4 8 9 0\n", RING),
     "bare": ("5 5\n35.5 5\n35.5 -4e1\n5 7\n", PLANE),
 }
 SAVED = {
@@ -204,6 +206,67 @@ def test_bare_coordinates_in_every_form(text):
     assert read(text).objective([0, 1, 2]) == 120
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "CUST NO.  XCOORD.  YCOORD.  DEMAND",
+        "CUST NO. XCOORD. YCOORD. DEMAND",
+        "C101\nVEHICLE\nNUMBER CAPACITY\n25 200\nCUSTOMER\nCUST NO. XCOORD. YCOORD. READY TIME",
+        "Delivery stop   x  y   Load in kg",
+        "Delivery stop\tx\ty\tLoad in kg",
+        "id x (km) y (km) load",
+        "Node ID X coord Y coord Load",
+        "# id x y ready time",
+    ],
+)
+def test_a_column_s_name_may_be_several_words(header):
+    rows = "1 10 10 0\n2 40 10 5\n3 40 50 8\n4 10 50 2\n"
+    with warnings.catch_warnings(action="error"):
+        assert read(f"{header}\n{rows}").objective([0, 1, 2, 3]) == 140
+
+
+def test_a_header_that_leaves_x_and_y_in_doubt_says_what_was_read():
+    with pytest.warns(UserWarning, match=r"in doubt. The first city is read as \(10, 0\)"):
+        read("delivery stop x y load\n1 10 10 0\n2 40 10 5\n3 40 50 8\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 5 9 4\n5 0 3 8\n9 3 0 6\n4 8 6 0",
+        "4\n0 5 9 4\n5 0 3 8\n9 3 0 6\n4 8 6 0",
+        "0,5,9,4\n5,0,3,8\n9,3,0,6\n4,8,6,0",
+        "0;5,0;9;4\n5,0;0,0;3;8\n9;3;0;6\n4;8;6;0",
+        ",A,B,C,D\nA,0,5,9,4\nB,5,0,3,8\nC,9,3,0,6\nD,4,8,6,0",
+        ",W,X,Y,Z\nW,0,5,9,4\nX,5,0,3,8\nY,9,3,0,6\nZ,4,8,6,0",
+        "A\tB\tC\tD\n0\t5\t9\t4\n5\t0\t3\t8\n9\t3\t0\t6\n4\t8\t6\t0",
+        "Ash 0 5 9 4\nElm Tree 5 0 3 8\nOak 9 3 0 6\nYew 4 8 6 0",
+        ",0,1,2,3\n0,0,5,9,4\n1,5,0,3,8\n2,9,3,0,6\n3,4,8,6,0",
+        "0,1,2,3\n0,5,9,4\n5,0,3,8\n9,3,0,6\n4,8,6,0",
+        "km,17,4,99,8\n17,0,5,9,4\n4,5,0,3,8\n99,9,3,0,6\n8,4,8,6,0",
+        "Of 2006;;;;;\n;;;;;\n;;A;B;C;D\n;A;-;5;9;4\n;B;5;-;3;8\n;C;9;3;-;6\n;D;4;8;6;-\n;;;;;",
+        ",5,9,4\n5,,3,8\n9,3,,6\n4,8,6,",
+        ",1,2,3,4\n1,,5,9,4\n2,5,,3,8\n3,9,3,,6\n4,4,8,6,",
+        ",A,B,C,D\nA,,,,\nB,5,,,\nC,9,3,,\nD,4,8,6,",
+        ",A,B,C,D\nA,0,5,9,4\nB,,0,3,8\nC,,,0,6\nD,,,,0",
+        "0\n5 0\n9 3 0\n4 8 6 0",
+        "9999 5 9 4\n5 9999 3 8\n9 3 9999 6\n4 8 6 9999",
+        "inf 5 9 4\n5 inf 3 8\n9 3 inf 6\n4 8 6 inf",
+        "0.0e+00 5 9 4\n5 0.0e+00 3 8\n9 3 0 6\n4 8 6 0",
+    ],
+)
+def test_a_bare_matrix_in_every_form(text):
+    problem = read(text)
+    assert problem.distances.tolist() == [[0, 5, 9, 4], [5, 0, 3, 8], [9, 3, 0, 6], [4, 8, 6, 0]]
+    assert problem.objective([0, 1, 2, 3]) == 18
+
+
+def test_a_matrix_wider_and_longer_than_the_sample_that_is_looked_at():
+    matrix = np.random.default_rng(1).integers(1, 10**5, (250, 250)) * (1 - np.eye(250, dtype=int))
+    text = "\n".join(",".join(map(str, row)) for row in matrix)
+    assert np.array_equal(read(text).distances, matrix)
+
+
 def test_bare_coordinates_are_not_rounded_and_degrees_are_pointed_out():
     assert read("0 0\n1 0\n1 1").objective([0, 1, 2]) == pytest.approx(2 + 2**0.5)
     with pytest.warns(UserWarning, match="latitude and longitude are read as points in a plane"):
@@ -319,6 +382,15 @@ def test_a_damaged_file_is_not_read_in_the_other_set_covering_layout():
         (CNF.replace("3 3", "3"), 2, "expected 'p cnf VARIABLES CLAUSES'"),
         (CNF.replace("p cnf 3 3\n", ""), 2, "expected 'p cnf VARIABLES CLAUSES'"),
         ("c only\nc comments\n", 2, "ends before its 'p cnf' line"),
+        ("5 3\n2 0 1\n3 1 2 3\n4 0 3 4\n", 2, "seems to list a set on each line"),
+        ("5 3\n1.5 2 5\n1 3 4\n2 1 4 5\n", 2, "seems to list a set on each line"),
+        ("3 5\n1 2\n2 3 4\n1 3 4 5\n", 2, "seems to list a set on each line"),
+        ("0 5 9 4\n5 0 3 8\n9 3 0 6\n", 1, "a matrix of distances would be square"),
+        ("5 0 3 8\n9 3 0 6\n4 8 6 0\n", 1, "a matrix of distances would be square"),
+        ("1 .5 .9 .4\n.5 1 .3 .8\n.9 .3 1 .6\n.4 .8 .6 1\n", 1, "with a zero diagonal"),
+        ("0,5,9,4\n5,0,,8\n9,3,0,6\n4,8,6,0\n", 2, "expected a distance, or inf for no road"),
+        ("0,5,9,4\n5,0,3,8\n9,3 km,0,6\n4,8,6,0\n", 3, "found '3 km'"),
+        ("0 5 9 4\n5 0 3 8\n9 3 0 6\n4 -8 6 0\n", 4, "the distance -8 is negative"),
         ("3\n", 1, "numbers of rows and columns"),
         ("3 4\n5 7 9", 2, "truncated: it has 3 of 4 column costs"),
         (BY_ROW[:-3], 8, "truncated in row 3"),
