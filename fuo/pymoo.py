@@ -17,7 +17,11 @@ __all__ = ["FUDS", "FUSS", "AutoSelection", "AutoSurvival"]
 
 
 class FUSS(Selection):
-    """Selects among the feasible by their objective or, while none is, by their violation."""
+    """Selects among the feasible by their objective or, while none is, by their violation.
+
+    Example:
+        algorithm = GA(pop_size=100, selection=fuo.pymoo.FUSS())
+    """
 
     _scheme = "FUSS-R"
 
@@ -37,6 +41,9 @@ class FUDS(Survival):
         levels: how many span the feasible objectives; by default the square root of the size.
         keep_best: put the best back, in place of the best survivor, if it was deleted. The
             paper's FUDS does not, but pymoo reports the best of the last population only.
+
+    Example:
+        algorithm = GA(pop_size=100, survival=fuo.pymoo.FUDS())
     """
 
     _scheme = "RAND-F"
@@ -55,13 +62,21 @@ class FUDS(Survival):
 
 
 class AutoSelection(FUSS):
-    """Selects as "auto" does: by tournaments among the distinct objectives of the feasible."""
+    """Selects as "auto" does: by tournaments among the distinct objectives of the feasible.
+
+    Example:
+        algorithm = GA(pop_size=100, selection=AutoSelection(), survival=AutoSurvival())
+    """
 
     _scheme = "auto"
 
 
 class AutoSurvival(FUDS):
-    """Thins out an objective that too many share, or else deletes the worst. The best stays."""
+    """Thins out an objective that too many share, or else deletes the worst. The best stays.
+
+    Example:
+        algorithm = GA(pop_size=100, selection=AutoSelection(), survival=AutoSurvival())
+    """
 
     _scheme = "auto"
 

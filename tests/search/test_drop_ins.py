@@ -155,6 +155,26 @@ def test_a_forbidden_individual_does_not_stretch_the_range(worst):
     assert len(fuss(nothing_allowed, 3)) == len(fuds(nothing_allowed, 3)) == 3
 
 
+@pytest.mark.parametrize("weight", [1.0, -1.0])
+def test_the_violators_of_a_constrained_fitness_rank_last(weight):
+    individuals = in_deap([-5, 0, 1, 2, 7, 8], weight)
+    kind = type("Fitness", (base.ConstrainedFitness,), {"weights": (weight,)})
+    for each in individuals:
+        violates = each[0] in (-5, 8)
+        each.fitness = kind(() if violates else (each[0],), [False, violates])
+    assert sorted(auto_survivors(individuals, 4)) == [[0], [1], [2], [7]]
+    forbidden = in_deap([-weight * np.inf, 0, 1, 2, 7, -weight * np.inf], weight)
+    for scheme in (fuss, fuds, auto_parents):
+        places = []
+        for group in (individuals, forbidden):
+            random.seed(1)
+            places.append([[*map(id, group)].index(id(each)) for each in scheme(group, 4)])
+        assert places[0] == places[1]
+    individuals[0].fitness = kind((), [False, False])
+    with pytest.raises(InputError, match="individual 0 has not been evaluated"):
+        fuss(individuals, 1)
+
+
 def test_an_infinitely_good_value_is_refused_in_the_users_sign():
     with pytest.raises(InputError, match="individual 1 has the objective -inf.* or inf for"):
         fuss(in_deap([1, -np.inf], -1.0), 1)
