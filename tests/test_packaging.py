@@ -40,10 +40,17 @@ def test_every_requirement_is_pinned_within_its_bounds():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
 
 
-def test_a_hosted_notebook_keeps_its_kernel_its_widgets_and_its_numba():
-    hosted = {"numba": "0.61.2", "numpy": "2.0.2", "ipykernel": "6.17.1", "ipywidgets": "7.7.1"}
-    for each in REQUIREMENTS:
-        assert each.name not in hosted or hosted[each.name] in each.specifier
+@pytest.mark.parametrize(
+    ("name", "hosted"), [("numba", "0.61.2"), ("numpy", "2.0.2"), ("ipykernel", "6.17.1")]
+)
+def test_a_hosted_notebook_keeps_its_kernel_and_its_numba(name, hosted):
+    bounds = [each.specifier for each in REQUIREMENTS if each.name == name]
+    assert bounds and all(hosted in each for each in bounds)
+
+
+def test_a_hosted_notebook_keeps_its_widgets():
+    """The pins hold all that an installation brings, also through other libraries."""
+    assert "ipywidgets" not in (ROOT / "constraints.txt").read_text()
 
 
 def test_every_imported_library_is_required():

@@ -33,16 +33,20 @@ def tally(table: pd.DataFrame) -> pd.DataFrame:
     """The wins / ties / losses in a table of duels, by rival and budget."""
     outcomes = table.groupby(["rival", "budget"], sort=False)["outcome"]
     counts = outcomes.agg(lambda each: " / ".join(str((each == o).sum()) for o in MARKS))
-    return counts.unstack(sort=False).rename_axis(index=None, columns="Wins / ties / losses at")
+    grid = _grid(counts.reset_index(), "rival", "budget", "outcome")
+    return grid.rename_axis(index=None, columns="Wins / ties / losses at")
 
 
 def duel_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """A table of duels as a heat map per budget."""
     budgets = table.groupby("budget")
     figure, axes = style.panels(len(budgets), 3, 2 + 0.22 * table["problem"].nunique())
+    order = table["problem"].unique()  # only the first panel names its rows
     for panel, (budget, cells) in zip(axes, budgets, strict=True):
-        grid = cells.assign(mark=cells["outcome"].map(MARKS)).set_index(["problem", "rival"])
-        shares, marks = (grid[name].unstack(sort=False) for name in ("share", "mark"))
+        marked = cells.assign(mark=cells["outcome"].map(MARKS))
+        shares, marks = (
+            _grid(marked, "problem", "rival", name).loc[order] for name in ("share", "mark")
+        )
         look = {"cmap": "RdBu", "vmin": 0, "vmax": 1, "cbar": False, "linewidths": 0.5}
         panel.grid(False)
         sns.heatmap(shares, annot=marks, fmt="", yticklabels=panel is axes[0], ax=panel, **look)
@@ -51,3 +55,9 @@ def duel_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     label = "Share of pairs of runs in which auto ends better"
     figure.colorbar(axes[0].collections[0], ax=axes, label=label, shrink=0.7)
     return figure, table.round(3)
+
+
+def _grid(table: pd.DataFrame, down: str, across: str, cells: str) -> pd.DataFrame:
+    """A pivot in order of appearance. Before pandas 3, `unstack(sort=False)` misplaces cells."""
+    grid = table.pivot(index=down, columns=across, values=cells)
+    return grid.loc[table[down].unique(), table[across].unique()]

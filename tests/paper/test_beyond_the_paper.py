@@ -1,13 +1,16 @@
 """Notebook 13: its rule for wins and losses, its problems, and its rival FFA."""
 
+import inspect
+from itertools import product
+
 import numba
 import numpy as np
 import pandas as pd
 import pytest
 
 import fuo
-from fuo.paper.beyond_problems import DESIGN, HELD_OUT, queens
-from fuo.paper.beyond_the_paper import duels, tally
+from fuo.paper.beyond_problems import DESIGN, HELD_OUT, knapsack, queens
+from fuo.paper.beyond_the_paper import duel_plot, duels, tally
 
 
 def test_a_duel_needs_a_significant_difference_beyond_eight_decimals():
@@ -19,8 +22,34 @@ def test_a_duel_needs_a_significant_difference_beyond_eight_decimals():
     assert tally(table)[5].tolist() == ["1 / 0 / 0", "0 / 0 / 1", "0 / 1 / 0", "0 / 1 / 0"]
 
 
+def test_every_cell_of_a_tally_and_of_a_heat_map_is_in_its_place():
+    """The labels are not in sorted order, which is when pandas 2 misplaced cells."""
+    rng, rivals, problems = np.random.default_rng(1), ["c", "a", "d", "b"], ["y", "z", "x"]
+    table = pd.DataFrame(
+        product(problems, [30, 10, 20], rivals), columns=["problem", "budget", "rival"]
+    ).sample(frac=1, random_state=1)
+    table = table.assign(share=rng.random(36), outcome=rng.choice(["win", "tie", "loss"], 36))
+    tallied, panels = tally(table), duel_plot(table)[0].axes
+    for (rival, budget), cell in table.groupby(["rival", "budget"]):
+        counts = [cell["outcome"].tolist().count(each) for each in ("win", "tie", "loss")]
+        assert tallied.loc[rival, budget] == "{} / {} / {}".format(*counts)
+    down = [label.get_text() for label in panels[0].get_yticklabels()]
+    for row in table.itertuples():
+        panel = panels[row.budget // 10 - 1]
+        across = [label.get_text() for label in panel.get_xticklabels()]
+        drawn = panel.collections[0].get_array().reshape(3, 4)
+        assert drawn[down.index(row.problem), across.index(row.rival)] == row.share
+
+
 def test_the_halves_share_no_problem():
-    assert len({problem.name for problem in DESIGN + HELD_OUT}) == 2 * len(DESIGN)
+    """One function serves twice, on different spaces: the knapsack, on bits and on integers."""
+    design, held_out = (
+        {(inspect.getsource(p._instance[0]).partition("(")[2], p.genes) for p in half}
+        for half in (DESIGN, HELD_OUT)
+    )
+    assert len(design) == len(held_out) == 20 and not design & held_out
+    shared = {p._instance[0] for p in DESIGN} & {p._instance[0] for p in HELD_OUT}
+    assert shared == {knapsack}
 
 
 def test_queens_counts_those_that_share_a_diagonal():
