@@ -41,7 +41,8 @@ def _flag(metavar: str, help: str, default: Any = None) -> Any:
     return Option(default, metavar=metavar, help=help)
 
 
-_JOBS = _flag("N", "Cores to use.  [default: all]")
+_JOBS = _flag("N", "Cores to use; -1 means all.  [default: all]")
+_NAMED_BOUNDS = ("problem", "present")
 _SCHEDULER = _flag("ADDRESS", "Send the runs to this dask scheduler.")
 
 
@@ -104,11 +105,15 @@ def _reproduce(
     offline: bool = Option(False, "--offline", help="Download nothing; the same as FUO_OFFLINE=1."),
     scheduler: str | None = _SCHEDULER,
     seed: int | None = _flag("N", "Use other random numbers, and say which verdicts then differ."),
+    strict: bool = Option(
+        False, "--strict", help="Fail if, under the published seed, rows differ from the record."
+    ),
 ) -> None:
     """Recompute every figure and verdict, and compare with the published record."""
     from fuo.reproduce.command import reproduce
 
-    reproduce(scale, out, only, jobs, data, offline, scheduler, seed)
+    options: dict[str, Any] = {"strict": True} if strict else {}
+    reproduce(scale, out, only, jobs, data, offline, scheduler, seed, **options)
 
 
 @_app.command("notebooks")
@@ -125,8 +130,9 @@ class _RunCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """An option takes a fixed number of values, so `--bounds problem` gets its word twice."""
         for i, word in reversed(list(enumerate(args))):
-            if word == "--bounds=problem" or (word == "problem" and args[i - 1] == "--bounds"):
-                args.insert(i + 1, "problem")
+            flag, _, value = word.partition("=") if "=" in word else (args[i - 1], "", word)
+            if flag == "--bounds" and value in _NAMED_BOUNDS:
+                args.insert(i + 1, value)
         return super().parse_args(ctx, args)
 
 
@@ -135,7 +141,7 @@ class _RunCommand(TyperCommand):
 def _run(
     sources: list[str] = Argument(
         metavar="SOURCE...",
-        help="A file of TSPLIB, coordinates, DIMACS or set covering; or "
+        help="A file of TSPLIB, coordinates, distances, DIMACS or set covering; or "
         "deceptive:delta=0.01,dim=2, random-tsp:cities=20, tree:levels=8,q=0.9 or unimodal.",
     ),
     scheme: str = _flag("TOUR4-F,...", "SELECTION-DELETION names, or auto.", ...),
@@ -150,7 +156,9 @@ def _run(
     stall: int | None = _flag("G", "Stop after G generations without improvement."),
     target: float | None = _flag("X", "Stop at this objective."),
     bounds: tuple[str, str] | None = _flag(
-        "LO HI|problem", "Fitness range of FUDS's levels.  [default: as seen]"
+        "LO HI|problem|present",
+        "Fitness range of FUDS's levels: these two, the problem's own, or that of the present "
+        "population.  [default: all seen so far]",
     ),
     fuds_levels: int | None = _flag("N", "Their number.  [default: the root of P]"),
     options: str = _flag("NAME=VALUE,...", "Operator options, such as move=2-opt.", ""),
@@ -167,7 +175,7 @@ def _run(
     """Run schemes on problems, and print a summary."""
     given = {name: value for name, value in settings_among(locals()).items() if value is not None}
     if bounds:
-        given["bounds"] = bounds[0] if "problem" in bounds else tuple(map(typed, bounds))
+        given["bounds"] = bounds[0] if bounds[0] in _NAMED_BOUNDS else tuple(map(typed, bounds))
     recorded = record.replace(",", " ").split()
     given["record"] = [*recorded, "history"] if plot else recorded
     to_screen = csv == Path("-")

@@ -1,5 +1,6 @@
 """What `fuo run` makes of a sweep's rows: a summary, the best solution and a plot."""
 
+import io
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from fuo.engine.problem import Problem
 from fuo.engine.run import Run
 from fuo.engine.settings import make_settings
 from fuo.errors import InputError
-from fuo.files import replacing, write_whole
+from fuo.files import open_stream, write_whole
 from fuo.formats import solution_text
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def check_destinations(paths: list[Path], inputs: list[Path], plot: Path | None)
     for path in paths:
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder")
-        if path.exists() and not path.is_file():
+        if path.exists() and (not path.is_file() or open_stream(path) is not None):
             continue
         if path.resolve() in taken:
             raise InputError(f"{path} is named twice, and writing it would destroy its content")
@@ -83,5 +84,6 @@ def write_plot(rows: "pd.DataFrame", instances: list[Problem], path: Path) -> No
 
     units = " or ".join(dict.fromkeys(problem.unit for problem in instances))
     figure, _ = curve_plot(rows, f"Best {units}", generations=False, split=False)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
+    write_whole(path, picture.getvalue())

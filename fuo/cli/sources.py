@@ -2,6 +2,7 @@
 
 import inspect
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +22,24 @@ _GENERATED: dict[str, Any] = {
 def open_sources(texts: list[str], options: str = "") -> list[Any]:
     """Read files, or build `deceptive:delta=0.01,dim=2`. `options` are more such settings.
 
-    Files of one name in different folders are named by their paths.
+    Sources that would share a name, such as files in different folders, are named as typed.
     """
     opened = {text: _open(text, options) for text in texts}
-    names = Counter(getattr(source, "name", text) for text, source in opened.items())
+    names = {text: source.instance(0, 0).name for text, source in opened.items()}
+    holders = Counter(names.values())
     return [
-        source.replace(name=text) if names[getattr(source, "name", None)] > 1 else source
+        _Renamed(source, text) if holders[names[text]] > 1 else source
         for text, source in opened.items()
     ]
+
+
+@dataclass(frozen=True)
+class _Renamed:
+    source: Any
+    name: str
+
+    def instance(self, seed: int, run: int) -> Any:
+        return self.source.instance(seed, run).replace(name=self.name)
 
 
 def _open(text: str, options: str) -> Any:

@@ -1,10 +1,10 @@
 """A sweep's rows as CSV, and back. Numbers keep every bit; an array is a cell of JSON."""
 
 import csv
-import io
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,12 +19,13 @@ if TYPE_CHECKING:
 
 def csv_text(frame: "pd.DataFrame") -> str:
     """The table as CSV. Text that a spreadsheet would run as a formula gets a leading quote."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    lines: list[str] = []
+    # Before Python 3.13 a cell with a carriage return is quoted only if lines end with one.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(_cell, frame.columns))
     columns = (map(_cell, frame[name].tolist()) for name in frame.columns)
     writer.writerows(zip(*columns, strict=True))
-    return text.getvalue()
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def read_table(path: Path) -> Iterator[dict[str, str]]:
@@ -60,6 +61,6 @@ def _cell(value: Any) -> Any:
         if value != value:
             return None
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r", "\n")):
         return f"'{value}"
     return value

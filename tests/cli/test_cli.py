@@ -1,7 +1,10 @@
 """`fuo run`, called in this process."""
 
+import csv
 import io
 import json
+import os
+import subprocess
 import sys
 
 import pandas as pd
@@ -60,6 +63,53 @@ def test_summary_has_a_block_per_source_even_if_names_repeat(folder):
     ]
 
 
+def test_generated_sources_that_differ_only_in_an_option_stay_apart():
+    sources = {move: f"random-tsp:cities=30,move={move}" for move in ("swap", "2-opt")}
+    text = run(f"{' '.join(sources.values())} --scheme auto --evaluations 900 --runs 2").stdout
+    for block, (move, source) in zip(text.split("\n\n"), sources.items(), strict=True):
+        heading, _, line = block.splitlines()
+        best = fuo.sweep(RandomTSP(30, move), "auto", evaluations=900, runs=2)["objective"].min()
+        assert heading.startswith(source) and line.split()[1:3] == ["2", f"{best:.10g}"]
+
+
+posix = pytest.mark.skipif(os.name != "posix", reason="this system has other names and modes")
+
+
+@posix
+@pytest.mark.parametrize("name", ["a\r=1+1", "a\n=1+1", "\r=1+1", "\n=1+1", "=1+1", 'a",=1+1'])
+def test_a_file_s_name_stays_one_cell_of_text(folder, name):
+    (folder / name).write_text(SQUARE)
+    flags = ["--scheme", "FUSS-R", "--stall", "1", "--csv", "rows.csv"]
+    CliRunner().invoke(_app, ["run", name, *flags], catch_exceptions=False)
+    with open("rows.csv", newline="") as lines:
+        (row,) = csv.DictReader(lines)
+    assert row["instance"] == (name if name[0] == "a" else f"'{name}")
+
+
+@posix
+@pytest.mark.parametrize(("mode", "kept"), [("a", ["earlier"]), ("w", [])])
+def test_output_that_the_shell_sends_to_a_file_is_continued(folder, mode, kept):
+    log = folder / "log.txt"
+    log.write_text("earlier\n")
+    line = "run square.tsp --scheme FUSS-R --stall 1 --csv /dev/stdout --best /dev/fd/1"
+    with log.open(mode) as stream:
+        subprocess.run([sys.executable, "-m", "fuo", *line.split()], stdout=stream, check=True)
+    starts = [line.replace(",", " ").split()[0] for line in log.read_text().splitlines()]
+    expected = [*kept, "square:", "scheme", "FUSS-R", "instance", "square", "NAME"]
+    assert starts[: len(expected)] == expected
+
+
+@posix
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444])
+def test_a_replaced_file_keeps_its_mode(folder, mode):
+    rows = folder / "rows.csv"
+    rows.write_text("old")
+    rows.chmod(mode)
+    run("square.tsp --scheme FUSS-R --stall 1 --csv rows.csv --best new.tour")
+    assert rows.stat().st_mode & 0o777 == mode and rows.read_text().startswith("instance,")
+    assert (folder / "new.tour").stat().st_mode == (folder / "square.tsp").stat().st_mode
+
+
 def test_best_solution_plot_and_table(folder):
     line = "random-tsp:cities=12 --scheme TOUR3-R,FUSS-F --population 20 --stall 2 --runs 3"
     assert run(f"{line} --best out/best.tour --plot out/p.png --csv out/rows.csv").exit_code == 0
@@ -73,11 +123,12 @@ def test_best_solution_plot_and_table(folder):
     assert "history" not in rows
 
 
-@pytest.mark.parametrize("bounds", ["--bounds problem", "--bounds=problem"])
-def test_the_problem_s_bounds_and_recorded_columns(bounds):
-    line = f"{bounds} square.tsp --scheme TOUR2-F --stall 1 --record final,history --csv -"
+@pytest.mark.parametrize("flag", ["--bounds ", "--jobs -1 --bounds="])
+@pytest.mark.parametrize("bounds", ["problem", "present"])
+def test_named_bounds_and_recorded_columns(flag, bounds):
+    line = f"{flag}{bounds} square.tsp --scheme TOUR2-F --stall 1 --record final,history --csv -"
     printed = table(run(line).stdout).loc[0]
-    settings = {"stall": 1, "bounds": "problem", "record": ["history", "final"]}
+    settings = {"stall": 1, "bounds": bounds, "record": ["history", "final"]}
     expected = fuo.sweep(fuo.load("square.tsp"), "TOUR2-F", **settings).loc[0]
     assert printed["key"] == expected["key"]
     assert json.loads(printed["final"]) == expected["final"].tolist()
@@ -144,6 +195,13 @@ def test_reproduce_takes_a_seed(monkeypatch):
     monkeypatch.setattr("fuo.reproduce.command.reproduce", lambda *values: given.append(values))
     CliRunner().invoke(_app, ["reproduce", "--seed", "7"], catch_exceptions=False)
     assert given == [("paper", None, None, None, None, False, None, 7)]
+
+
+def test_reproduce_can_be_strict(monkeypatch):
+    given = {}
+    monkeypatch.setattr("fuo.reproduce.command.reproduce", lambda *_, **named: given.update(named))
+    CliRunner().invoke(_app, ["reproduce", "--strict"], catch_exceptions=False)
+    assert given == {"strict": True}
 
 
 @pytest.mark.parametrize("command", ["", "run", "reproduce", "notebooks"])
