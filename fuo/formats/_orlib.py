@@ -39,7 +39,7 @@ def read(text: bytes, name: str) -> SetCover:
             return _in_either_layout(numbers, rows, columns).replace(name=name)
         except InputError:
             widths = numbers.by_line()[1]
-            if widths[0] == 2 and (widths == 3).sum() > max(1, len(widths) - 3):
+            if widths[0] == 2 and (widths == 3).sum() > max(1, 0.7 * (len(widths) - 1)):
                 raise not_triples from None  # nearly every line has three numbers
             if widths[0] == 2 and _lines_are_sets(numbers, rows, columns):
                 cause = "this set covering file seems to list a set on each line, a layout not read"
