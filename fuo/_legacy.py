@@ -68,7 +68,7 @@ def _alias(old: str, **names: Any) -> None:
 
 for _old, _new in _MOVED.items():
     sys.modules[f"fuo.{_old}"] = import_module(f"fuo.{_new}")
-_alias("experiments")
+import_module("fuo.experiments")  # the parent of two old modules
 _alias("schemes")
 _alias("schemes._names", Scheme=_Fields)
 _alias("schemes._btree", Tree=_Fields)

@@ -1,6 +1,6 @@
 """The groupings and derived samples that the claims about tournament sweeps have in common."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,8 +12,16 @@ PILOT = 50  # runs that pick a setting
 Gain = Callable[[Sample, Sample], Estimate]  # `saving` where less is better, else `difference`
 
 
+def schemes_of(selections: Iterable[int | str], deletions: Iterable[str] = "RF") -> list[str]:
+    """Each selection with each deletion. A number stands for a tournament of that size."""
+    names = [each if isinstance(each, str) else f"TOUR{each}" for each in selections]
+    return [f"{name}-{deletion}" for deletion in deletions for name in dict.fromkeys(names)]
+
+
 def populations(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of each population that was run."""
+    if rows.empty:
+        raise NoRuns("no runs at the populations that it speaks of")
     return {f"P = {size}": group for size, group in rows.groupby("population")}
 
 
@@ -25,15 +33,14 @@ def saves(rows: pd.DataFrame, a: str, b: str) -> Estimate:
 def deletion_gains(
     rows: pd.DataFrame, gain: Gain, selections: Collection[str] = (), of: str = "F", over: str = "R"
 ) -> dict[str, Estimate]:
-    """One deletion's gain over another, for each population and selection (among `selections`)."""
+    """One deletion's gain over another, for each population and selection (or the `selections`)."""
     groups = populations(rows)
     return {
         selection + f", {name}" * (len(groups) > 1): gain(
             sample(group, f"{selection}-{of}"), sample(group, f"{selection}-{over}")
         )
         for name, group in groups.items()
-        for selection in group["selection"].unique()
-        if not selections or selection in selections
+        for selection in selections or group["selection"].unique()
     }
 
 
@@ -53,6 +60,8 @@ def pick(end: Callable[..., Sample], samples: Mapping[Any, Sample]) -> Sample:
     The pilot is the first 50 runs, or the first half of fewer than 100. No run both picks a
     setting and judges it, so the luck of having been picked is left behind.
     """
+    if len(samples) < 2:
+        raise NoRuns("no runs of a second tournament size to compare with")
     pilot = min(PILOT, min(map(len, samples.values())) // 2)
     return end(samples.values(), key=lambda x: x.values[:pilot].sum()).take(slice(pilot, None))
 

@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fuo.analysis import claims
-from fuo.analysis.claims import Claim, Finding, Verdict
+from fuo.analysis.claims import Finding
 from fuo.analysis.margins import SLOPE
 from fuo.analysis.statistics import Estimate
 
@@ -31,7 +31,7 @@ def better(gains: Estimates, margin: float = 0.0) -> Finding:
 
     A gain that is neither, and surely under half the margin for "equal", is negligible.
     """
-    return within(gains, low=math.ulp(0), margin=margin)
+    return within(gains, low=0, margin=margin, strict=True)
 
 
 def equal(differences: Estimates, margin: float) -> Finding:
@@ -55,12 +55,20 @@ def of_order(exponents: Estimates, power: float, *, or_less: bool = False) -> Fi
 
 
 def within(
-    estimates: Estimates, low: float = -math.inf, high: float = math.inf, margin: float = 0.0
+    estimates: Estimates,
+    low: float = -math.inf,
+    high: float = math.inf,
+    margin: float = 0.0,
+    strict: bool = False,
 ) -> Finding:
-    """Holds where a value is surely in [low, high]. With two ends, the margin is half their gap."""
+    """Holds where a value is surely in [low, high]. With two ends, the margin is half their gap.
+
+    If `strict`, the value must exceed `low`.
+    """
     margin = margin or ((high - low) / 2 if math.isfinite(high - low) else 0.0)
     settings = estimates if isinstance(estimates, Mapping) else {"": estimates}
-    return _judge({"": {name: _Range(e, low, high, margin) for name, e in settings.items()}})
+    tests = {name: _Range(each, low, high, margin, strict) for name, each in settings.items()}
+    return _judge({"": tests})
 
 
 def exact(checks: bool | Mapping[Any, bool], evidence: str = "") -> Finding:
@@ -80,40 +88,6 @@ def all_of(parts: Mapping[str, Finding]) -> Finding:
     )
 
 
-def turns(ours: Finding, other: Finding) -> bool:
-    """Whether the same claim comes out otherwise under another choice, by more than luck.
-
-    It does if some setting's estimate is inside its range under just one of the two choices, and
-    the two intervals do not overlap.
-    """
-    for part, settings in ours.parts.items():
-        for name in settings.keys() & other.parts.get(part, {}).keys():
-            pair = settings[name], other.parts[part][name]
-            lower, upper = sorted(test.estimate.interval(1 - RISK) for test in pair)
-            inside = {test.low <= test.estimate.value <= test.high for test in pair}
-            enough = min(test.estimate.runs for test in pair) >= MIN_RUNS
-            if enough and len(inside) == 2 and lower[1] < upper[0]:
-                return True
-    return False
-
-
-def in_view_of(
-    readings: Mapping[tuple[str, str], Any], claim: Claim, ours: Any, *more: Any
-) -> Verdict:
-    """The verdict on our runs, saying on which of our choices it depends.
-
-    `readings` holds the runs under each (choice, other option).
-    """
-    verdict, remarks = claim(ours, *more), {}
-    for (choice, option), rows in readings.items():
-        if choice not in remarks and turns(verdict, other := claim(rows, *more)):
-            total = other.held + other.failed + other.open
-            where = f"{other.failed or 'none'} of {total} settings"
-            remarks[choice] = f"; with {option}, the claim surely fails in {where}"
-    summary = verdict.summary.removesuffix(".") + "".join(remarks.values()) + "."
-    return replace(verdict, summary=summary, depends_on=", ".join(remarks))
-
-
 @dataclass(frozen=True, eq=False)
 class _Fact:
     true: bool
@@ -122,6 +96,9 @@ class _Fact:
     def outcome(self, risk: float) -> str:
         return HOLDS if self.true else FAILS
 
+    def effect(self, outcome: str) -> dict[str, Any]:
+        return {"text": self.evidence, "runs": 0, "outcome": outcome}
+
 
 @dataclass(frozen=True, eq=False)
 class _Range:
@@ -129,33 +106,50 @@ class _Range:
     low: float
     high: float
     margin: float
+    strict: bool
 
     def outcome(self, risk: float) -> str:
         lower, upper = self.estimate.interval(1 - risk)
-        # Where most runs reach the optimum, a difference still counts but a tie does not.
-        tie = self.estimate.ceiling and lower <= 0 <= upper
-        if tie or self.estimate.runs < MIN_RUNS:
+        if self.estimate.runs < MIN_RUNS:
             return OPEN
-        if self.low <= lower and upper <= self.high:
+        if (self.low < lower if self.strict else self.low <= lower) and upper <= self.high:
             return HOLDS
         return FAILS if upper < self.low or lower > self.high else OPEN
 
     @property
     def narrow(self) -> bool:
-        if self.estimate.ceiling or self.estimate.runs < MIN_RUNS:
-            return False
         lower, upper = self.estimate.interval(1 - RISK)
         reach = self.margin / 2
-        return any(end - reach < lower and upper < end + reach for end in (self.low, self.high))
+        near = any(end - reach < lower and upper < end + reach for end in (self.low, self.high))
+        return near and self.estimate.runs >= MIN_RUNS
 
     @property
-    def obstacle(self) -> str:
-        """Why more runs would not decide it, if they would not."""
+    def censored(self) -> bool:
+        """Whether capped runs hide the answer, so that more runs would not decide it."""
         each = self.estimate
-        hidden = (each.at_least and each.value <= self.high < math.inf) or (
+        return (each.at_least and each.value <= self.high < math.inf) or (
             each.at_most and each.value >= self.low > -math.inf
         )
-        return "at a ceiling" if each.ceiling else "censored" if hidden else ""
+
+    def word(self, outcome: str) -> str:
+        """An outcome as readers see it."""
+        if outcome == OPEN and self.censored:
+            return "censored"
+        gain = {FAILS: "reversed", NARROW: "negligible"} if self.strict else {}
+        return gain.get(outcome, outcome)
+
+    def effect(self, outcome: str) -> dict[str, Any]:
+        """`least` and `most` are the range that the claim allows. An open end is None."""
+        each = self.estimate
+        values = each.value, *each.interval(1 - RISK), self.low, self.high
+        numbers = [float(f"{x:.5g}") if math.isfinite(x) else None for x in values]
+        return {
+            **dict(zip(("effect", "low", "high", "least", "most"), numbers, strict=True)),
+            "unit": each.unit,
+            "text": each.text(1 - RISK),
+            "runs": each.runs,
+            "outcome": self.word(outcome),
+        }
 
 
 def _outcomes(tests: list[_Range | _Fact]) -> dict[Any, str]:
@@ -190,10 +184,16 @@ def _judge(parts: Mapping[str, Mapping[Any, Any]]) -> Finding:
     undecided = tuple(
         frozenset().union(*(term.cells for term in test.estimate.terms))
         for test in tests
-        if outcomes[test] == OPEN and not test.obstacle
+        if outcomes[test] == OPEN and not test.censored
     )
     counts = {"held": held, "failed": failed, "open": len(found) - held - failed}
-    return Finding(verdict, evidence, "", "", **counts, parts=parts, undecided=undecided)
+    effects = [
+        {"part": part, "setting": ": ".join(filter(None, [part, str(name)]))}
+        | test.effect(outcomes[test])
+        for part, settings in parts.items()
+        for name, test in settings.items()
+    ]
+    return Finding(verdict, evidence, **counts, parts=parts, effects=effects, undecided=undecided)
 
 
 def _named(name: Any, text: str) -> str:
@@ -213,8 +213,7 @@ def _evidence(settings: Mapping[Any, Any], outcomes: dict[Any, str]) -> str:
         text += f"; fails for {', '.join(wrong[:LISTED])}" * bool(wrong)
         return "; ".join(filter(None, [first.evidence, text + ", …" * (len(wrong) > LISTED)]))
 
-    if first.low == math.ulp(0):  # the rule is `better`
-        words = {n: {FAILS: "reversed", NARROW: "negligible"}.get(w, w) for n, w in words.items()}
+    words = {name: test.word(words[name]) for name, test in settings.items()}
     estimates = {name: test.estimate for name, test in settings.items()}
     listed, texts = list(settings), []
     if len(listed) > LISTED:
@@ -224,8 +223,7 @@ def _evidence(settings: Mapping[Any, Any], outcomes: dict[Any, str]) -> str:
         doubtful = [name for name in ranked[1:-1] if words[name] != HOLDS]
         listed = [ranked[0], *doubtful[: LISTED - 2], ranked[-1]]
     for name in listed:
-        why = settings[name].obstacle if words[name] == OPEN else ""
-        mark = f" ({why or words[name]})" * (words[name] != HOLDS)
+        mark = f" ({words[name]})" * (words[name] != HOLDS)
         texts.append(_named(name, estimates[name].text(1 - RISK) + mark))
     fewest, most = (end(each.runs for each in estimates.values()) for end in (min, max))
     runs = f"{fewest}{f' to {most}' * (most > fewest)} runs{', too few' * (fewest < MIN_RUNS)}"

@@ -16,12 +16,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fuo.engine.schemes import parse_scheme
 from fuo.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-CEILING_SHARE = 0.8  # two samples this often at the optimum have little room left to differ
 
 
 class NoRuns(InputError):
@@ -34,7 +33,6 @@ class Sample:
 
     values: NDArray[np.float64]
     censored: NDArray[np.bool_]
-    optimal: NDArray[np.bool_]
     names: tuple[Any, ...] | None = None
     cells: frozenset[str] = frozenset()  # the settings that it came from, for `looks`
 
@@ -44,8 +42,7 @@ class Sample:
     def take(self, places: Any) -> Sample:
         """The runs at these places."""
         names = self.names and tuple(self.names[i] for i in np.arange(len(self))[places])
-        values, censored, optimal = self.values[places], self.censored[places], self.optimal[places]
-        return Sample(values, censored, optimal, names, self.cells)
+        return Sample(self.values[places], self.censored[places], names, self.cells)
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,6 @@ class Estimate:
     unit: str = ""
     at_least: bool = False  # censored: the truth may be any amount higher
     at_most: bool = False
-    ceiling: bool = False  # the runs had no room to differ
     terms: tuple[Sample, ...] = ()  # its error is that of the sum of their means
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
@@ -79,7 +75,7 @@ class Estimate:
         at_least, at_most = (self.at_least, self.at_most)[:: 1 if scale > 0 else -1]
         value = scale * self.value + shift
         terms = tuple(_scaled(term, scale) for term in self.terms)
-        return Estimate(value, self.runs, limits, unit, at_least, at_most, self.ceiling, terms)
+        return Estimate(value, self.runs, limits, unit, at_least, at_most, terms)
 
     def text(self, confidence: float = 0.95) -> str:
         """`value [low, high]`, rounded to what the interval supports."""
@@ -110,32 +106,40 @@ def _fixed(number: float, decimals: int) -> str:
         return "∞" if number > 0 else "-∞"
     if abs(number) >= 1e7:
         return f"{number:.2e}"
+    if decimals > 6 and abs(number) < 1e-4:
+        return f"{number:.2g}"
     return f"{round(number, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
-def span(estimates: Estimate | Mapping[Any, Estimate], below: str = "", above: str = "") -> str:
+def span(estimates: Estimate | Mapping[Any, Estimate], sign: int = 1) -> str:
     """The least and the greatest of some estimates, for a sentence: "2.1 to 4.0 %".
 
-    Words for below and above zero take the place of signs: "from 2 % longer to 4 % shorter".
+    `sign=-1` turns gains into losses, for a sentence that says "longer" or "fewer".
     """
-    given = estimates.values() if isinstance(estimates, Mapping) else [estimates]
-    known = sorted((e for e in given if not math.isnan(e.value)), key=lambda e: e.value)
+    known = [each.linear(sign, unit=each.unit) for each in _known(estimates)]
     if not known:
         return "no estimate"
-    a, b = known[0], known[-1]
-    mixed = bool(below) and a.value < 0 < b.value
-    if below and a.value < 0:
-        a = a.linear(-1, unit=a.unit)
-        if not mixed:
-            a, b, above = b.linear(-1, unit=b.unit), a, below
-    # Three digits are enough, or two for a percentage, but the smaller end keeps at least one.
+    a, b = (end(known, key=lambda each: each.value) for end in (min, max))
+    # Two digits are enough, or three from 100 up, but the smaller end keeps at least one.
     least, most = sorted(math.floor(math.log10(min(abs(e.value), 1e99) or 1)) for e in (a, b))
-    digits = 1 if b.unit == "%" and most < 1 else 2
-    decimals = min(max(a._decimals(), b._decimals()), max(digits - most, min(-least, 2), 0))
-    first, last, unit = a._number(decimals), b._number(decimals), f" {b.unit}".rstrip()
-    if mixed:
-        return f"from {first}{unit} {below} to {last}{unit} {above}"
-    return f"{f'{first} to ' * (first != last)}{last}{unit} {above}".strip()
+    decimals = min(max(a._decimals(), b._decimals()), max(1 - most, min(-least, 2), 0))
+    first, last = a._number(decimals), b._number(decimals)
+    return f"{f'{first} to ' * (first != last)}{last} {b.unit}".strip()
+
+
+def under(estimates: Estimate | Mapping[Any, Estimate]) -> str:
+    """The largest size of some estimates, rounded up, for a sentence: "differ by under 0.4"."""
+    known = _known(estimates)
+    if not known:
+        return "no estimate"
+    size = max(abs(each.value) for each in known)
+    scale = 10 if size < 10 else 1
+    return f"{(math.floor(size * scale) + 1) / scale:g} {known[0].unit}".strip()
+
+
+def _known(estimates: Estimate | Mapping[Any, Estimate]) -> list[Estimate]:
+    given = estimates.values() if isinstance(estimates, Mapping) else [estimates]
+    return [each for each in given if math.isfinite(each.value)]
 
 
 def as_sample(values: Sample | ArrayLike) -> Sample:
@@ -145,7 +149,7 @@ def as_sample(values: Sample | ArrayLike) -> Sample:
     array = np.asarray(values, dtype=float).ravel()
     if not len(array):
         raise NoRuns("no runs")
-    return Sample(array, *np.zeros((2, len(array)), dtype=bool))
+    return Sample(array, np.zeros(len(array), dtype=bool))
 
 
 def select(rows: pd.DataFrame, **where: Any) -> pd.DataFrame:
@@ -156,12 +160,8 @@ def select(rows: pd.DataFrame, **where: Any) -> pd.DataFrame:
 def sample(
     rows: pd.DataFrame, scheme: str | None = None, value: str = "objective", **where: Any
 ) -> Sample:
-    """A column of one setting's runs. A column named `optimum`, if any, reveals ceilings."""
-    places, result = _one_setting(rows, scheme, value, where)
-    if value == "objective" and "optimum" in rows:
-        optima = _column(rows, "optimum")[places].astype(float)
-        return replace(result, optimal=np.isclose(result.values, optima, rtol=1e-9, atol=0))
-    return result
+    """A column of one setting's runs."""
+    return _one_setting(rows, scheme, value, where)[1]
 
 
 def times(rows: pd.DataFrame, scheme: str | None = None, **where: Any) -> Sample:
@@ -176,7 +176,6 @@ def average(samples: Iterable[Sample]) -> Sample:
     return Sample(
         np.mean([each.values for each in shared], axis=0),
         np.logical_or.reduce([each.censored for each in shared]),
-        np.logical_and.reduce([each.optimal for each in shared]),
         shared[0].names,
         frozenset().union(*(each.cells for each in shared)),
     )
@@ -212,9 +211,17 @@ def _matching(rows: pd.DataFrame, where: Mapping[str, Any]) -> NDArray[np.intp]:
     for name, wanted in where.items():
         keep &= rows[name].isna().to_numpy() if wanted is None else _column(rows, name) == wanted
     if not keep.any():
+        if "scheme" in where and not (_column(rows, "scheme") == where["scheme"]).any():
+            _refuse_misspelt(where["scheme"])
         setting = ", ".join(f"{name} {wanted}" for name, wanted in where.items())
         raise NoRuns(f"no runs with {setting}" if where else "no runs")
     return np.flatnonzero(keep)
+
+
+def _refuse_misspelt(scheme: str) -> None:
+    """A slip in a scheme's name must not pass for a setting that was not run."""
+    if (name := parse_scheme(scheme).name) != scheme:
+        raise InputError(f"rows call the scheme {scheme!r} {name!r}")
 
 
 def _one_setting(
@@ -298,13 +305,7 @@ def _contrast(value: float, a: Sample, b: Sample, per_a: float = 1, per_b: float
     x, y = _scaled(a, 1 / per_a), _scaled(b, 1 / per_b)
     paired = a.names is not None and a.names == b.names
     estimate = _sum_of_means(value, [excess(x, y)] if paired else [x, _scaled(y, -1)])
-    both = np.concatenate([a.values, b.values])
-    return replace(
-        estimate,
-        at_least=bool(a.censored.any()),
-        at_most=bool(b.censored.any()),
-        ceiling=bool(min(a.optimal.mean(), b.optimal.mean()) >= CEILING_SHARE or np.ptp(both) == 0),
-    )
+    return replace(estimate, at_least=bool(a.censored.any()), at_most=bool(b.censored.any()))
 
 
 def difference(a: Sample | ArrayLike, b: Sample | ArrayLike) -> Estimate:
@@ -377,7 +378,6 @@ def pooled(estimates: Mapping[Any, Estimate]) -> Estimate:
         unit=parts[0].unit,
         at_least=any(part.at_least for part in parts),
         at_most=any(part.at_most for part in parts),
-        ceiling=all(part.ceiling for part in parts),
         terms=tuple(terms),
     )
 

@@ -17,18 +17,19 @@ from tqdm import tqdm
 
 from fuo.checks import choice, whole
 from fuo.errors import FuoError, InputError
+from fuo.experiments.benchmarks import data_folder
 from fuo.files import write_whole
 from fuo.reproduce import comparison, findings, output, record, report
-from fuo.reproduce.benchmarks import data_folder
 from fuo.reproduce.execution import Execution, changed_parameters, read, source_checksum
-from fuo.reproduce.notebook import VARIABLE, Reproduction
-from fuo.reproduce.record import STORE, Manifest
+from fuo.reproduce.notebook import VARIABLE
+from fuo.reproduce.record import STORE, Manifest, Reproduction
 from fuo.sweeps.store import Store
 from fuo.sweeps.sweep import cores
 
 AT_ONCE = 3  # notebooks at most: while one starts up or draws, another keeps the cores busy
-LONGEST = ("06", "07", "08", "09", "10", "13")  # they start first, so that none ends up alone
-VERDICTS = "11"  # this notebook gathers the verdicts of all before it, so it waits for them
+LONGEST = ("06", "07", "08", "09", "13", "14")  # they start first, so that none ends up alone
+# These gather what other notebooks hand in, so they wait for them.
+WAITS_FOR = {"10": ("06", "07", "08", "09"), "11": ("0", "10", "14")}
 
 
 def reproduce(
@@ -125,8 +126,11 @@ def select(only: str | None) -> list[Path]:
 
 def next_notebook(waiting: list[str], running: list[str]) -> str | None:
     """The notebook to start now, if any may."""
-    too_early = any(name < VERDICTS for name in waiting + running)
-    ready = [name for name in waiting if not (too_early and name.startswith(VERDICTS))]
+    ready = [
+        name
+        for name in waiting
+        if not any(other.startswith(WAITS_FOR.get(name[:2], ())) for other in waiting + running)
+    ]
     return min(ready, key=lambda name: (not name.startswith(LONGEST), name), default=None)
 
 

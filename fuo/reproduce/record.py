@@ -1,21 +1,24 @@
 """What a reproduction leaves in a folder, and where the published one is.
 
 Each notebook owns its files and lists them in a manifest, so it can be rerun alone.
-claims.csv is gathered from the manifests.
+claims.csv and readings.csv are gathered from the manifests.
 """
 
 import csv
 import hashlib
 import io
 import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
-from fuo.errors import FuoError
+from fuo.errors import FuoError, InputError
 from fuo.files import write_whole
 from fuo.sweeps.rows import read_table as read_table
 
-Row = dict[str, str]
+Row = dict[str, Any]  # of a claim, as `Verdict.row` gives it
 
 SCALES = ("paper", "quick")
 QUICK = "quick scale"
@@ -23,12 +26,35 @@ STAND_INS = "stand-in benchmarks"
 STORE = "runs.sqlite"
 RESULTS = Path("data", "results")
 CLAIMS = RESULTS / "claims.csv"
+READINGS = RESULTS / "readings.csv"
 MANIFESTS = RESULTS / "manifests"
 CLAIM_COLUMNS = (
     *("id", "section", "claim", "verdict", "evidence"),
     *("rule", "figure", "depends_on", "notebook", "note"),
-    *("main", "held", "failed", "open", "summary"),
+    *("main", "held", "failed", "open", "summary", "readings", "readings_agree"),
 )
+READING_COLUMNS = (
+    *("id", "reading", "primary", "setting", "effect", "low", "high", "verdict"),
+    *("counted", "outcome", "unit", "runs"),
+)
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The `fuo reproduce` that a notebook is part of. Its kernel gets it as JSON."""
+
+    out: str  # what other notebooks have made so far
+    draft: str  # where to write; the files move to `out` once the whole notebook has run
+    jobs: int | None = None
+    scheduler: str | None = None
+    allow_stand_ins: bool = True
+
+
+def file_name(name: str) -> str:
+    """A name that is safe for a file of the record."""
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
+        raise InputError(f"{name!r} names a file: use letters, digits, '_', '-' and '.'.")
+    return name
 
 
 def published_folder() -> Path:
@@ -57,7 +83,9 @@ class Manifest:
     figures: dict[str, str] = field(default_factory=dict)  # name: description
     animations: dict[str, str] = field(default_factory=dict)  # name: description
     verdicts: list[Row] = field(default_factory=list)
-    dependence: dict[str, str] = field(default_factory=dict)  # claim id: the choice that flips it
+    predictions: list[Row] = field(default_factory=list)  # verdicts on statements of our own
+    parameters: dict[str, str] = field(default_factory=dict)  # name: its value as code
+    choices: dict[str, list[Any]] = field(default_factory=dict)  # name: [label, ground, counted]s
 
     @property
     def note(self) -> str:
@@ -77,13 +105,24 @@ class Manifest:
         write_whole(folder / MANIFESTS / f"{self.notebook}.json", text + "\n")
 
 
+# Earlier releases wrote a field `dependence` or `evaluations`, and their verdicts lack these.
+_NO_DETAILS = {
+    "served_to_choose": False,
+    "scope": "",
+    "numbers": {},
+    "effects": [],
+    "by_reading": [],
+}
+
+
 def read_manifests(folder: Path) -> dict[str, Manifest]:
     """The manifests of a reproduction by notebook, in the order of the series."""
     manifests = {}
     for path in sorted((folder / MANIFESTS).glob("*.json")):
         try:
             fields = {**json.loads(path.read_bytes())}
-            fields.pop("evaluations", None)  # release 1.0 wrote these, for its progress bar
+            if fields.pop("evaluations", fields.pop("dependence", None)) is not None:
+                fields["verdicts"] = [_NO_DETAILS | row for row in fields["verdicts"]]
             manifests[path.stem] = manifest = Manifest(**fields)
             names = [*manifest.experiments, *manifest.figures, *manifest.animations]
             if any("/" in name or "\\" in name for name in names):
@@ -93,30 +132,46 @@ def read_manifests(folder: Path) -> dict[str, Manifest]:
     return manifests
 
 
-def read_claims(folder: Path) -> list[Row]:
-    """Every verdict in the manifests, with its notebook's note and the choices that flip it."""
-    manifests = read_manifests(folder).values()
-    rows = [
+def claims_of(manifests: Iterable[Manifest]) -> list[Row]:
+    """Every verdict in the manifests, with its notebook and that notebook's note."""
+    return [
         dict.fromkeys(CLAIM_COLUMNS, "") | row | {"notebook": each.notebook, "note": each.note}
         for each in manifests
         for row in each.verdicts
     ]
-    for each in manifests:
-        for row in rows:
-            if choice := each.dependence.get(row["id"]):
-                caveat = f" ({each.note})" if each.note not in ("", row["note"]) else ""
-                row["depends_on"] = "; ".join(filter(None, [row["depends_on"], choice + caveat]))
-    return rows
+
+
+def read_claims(folder: Path) -> list[Row]:
+    """The verdicts of a reproduction."""
+    return claims_of(read_manifests(folder).values())
+
+
+def readings_of(claims: Iterable[Row]) -> list[Row]:
+    """The rows of readings.csv: one for each claim, reading and setting."""
+    return [
+        effect
+        | {"id": claim["id"], "reading": reading["reading"], "verdict": reading["verdict"]}
+        | {name: "yes" if reading[name] else "" for name in ("primary", "counted")}
+        for claim in claims
+        for reading in claim["by_reading"]
+        for effect in reading["effects"] or [{}]
+    ]
 
 
 def write_claims(folder: Path) -> list[Row]:
-    """Bring claims.csv up to date, even while another command adds a manifest."""
+    """Bring claims.csv and readings.csv up to date, even while another command adds a manifest."""
     written = None
     while (rows := read_claims(folder)) != written:
-        text = io.StringIO()
-        writer = csv.DictWriter(text, CLAIM_COLUMNS, lineterminator="\n", extrasaction="ignore")
-        writer.writeheader()
-        writer.writerows(rows)
-        write_whole(folder / CLAIMS, text.getvalue())
+        write_table(folder / CLAIMS, CLAIM_COLUMNS, rows)
+        write_table(folder / READINGS, READING_COLUMNS, readings_of(rows))
         written = rows
     return rows
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """These columns of the rows as a CSV file."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n", extrasaction="ignore")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_whole(path, text.getvalue())

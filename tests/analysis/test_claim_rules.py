@@ -13,9 +13,10 @@ from fuo.analysis.claims import (
     NOT_REPRODUCED,
     PARTLY,
     REPRODUCED,
-    as_markdown,
+    UNWRITTEN,
     claim,
 )
+from fuo.analysis.readings import Choice, Option
 from fuo.analysis.rules import (
     about,
     all_of,
@@ -24,10 +25,11 @@ from fuo.analysis.rules import (
     exact,
     no_worse,
     of_order,
-    turns,
     within,
 )
 from fuo.analysis.statistics import as_sample, difference, mean, sample
+from fuo.analysis.verdict_tables import as_markdown, under_readings
+from fuo.errors import InputError
 
 
 def near(value, error=0.01, runs=50):
@@ -106,14 +108,6 @@ def test_a_narrow_interval_on_the_margin_is_borderline():
     assert equal(near(-5, error=2), 5).verdict == INCONCLUSIVE
 
 
-def test_a_claim_turns_on_a_choice_only_if_a_setting_surely_crosses_over():
-    ours = better({"a": near(1, error=0.1), "b": near(5)})
-    assert turns(ours, better({"a": near(-0.1, error=0.1)}))
-    assert not turns(ours, better({"a": near(9), "c": near(-1)}))
-    assert not turns(ours, better({"a": near(-1, error=1)}))
-    assert not turns(ours, better({"a": near(-1, runs=6)}))
-
-
 def test_a_failed_test_of_difference_is_not_equality():
     vague = near(0, error=1)
     assert better(vague).verdict == equal(vague, 0.5).verdict == INCONCLUSIVE
@@ -123,23 +117,12 @@ def test_many_settings_need_stronger_evidence_to_fail_but_not_to_hold():
     assert better(near(-3, error=1)).verdict == NOT_REPRODUCED
     assert better({i: near(-3, error=1) for i in range(28)}).verdict == INCONCLUSIVE
     many = better({f"setting {i}": near(3, error=1) for i in range(28)})
-    assert (many.verdict, many.tally) == (REPRODUCED, "in 28 of 28 settings")
+    assert (many.verdict, many.held) == (REPRODUCED, 28)
     assert len(many.evidence) < 160
 
 
-def test_a_ceiling_proves_no_equality_and_refutes_no_gain():
-    costs = [512.0] * 48 + [513.0] * 2
-    rows = pd.DataFrame(
-        {"instance": "x", "run": run, "scheme": scheme, "objective": cost}
-        for scheme, values in {"A": costs, "B": costs[::-1], "C": [515, 516] * 25}.items()
-        for run, cost in enumerate(values)
-    )
-    assert equal(difference(sample(rows, "A"), sample(rows, "B")), 1).verdict == REPRODUCED
-    a, b, c = (sample(rows.assign(optimum=512), scheme) for scheme in "ABC")
-    for finding in (equal(difference(a, b), 1), better(difference(a, b), margin=1)):
-        assert (finding.verdict, "ceiling" in finding.evidence) == (INCONCLUSIVE, True)
-        assert not finding.undecided
-    assert better(difference(c, a)).verdict == REPRODUCED
+def test_identical_results_are_no_gain_and_no_reversal():
+    assert better(difference([512] * 20, [512] * 20), margin=1).verdict == BORDERLINE
 
 
 def test_censored_runs_prove_slowness_but_not_speed():
@@ -152,25 +135,67 @@ def test_censored_runs_prove_slowness_but_not_speed():
 
 
 def test_a_claim_is_judged_afresh_on_any_rows():
-    @claim("X1", "I", main=True)
+    @claim("X1", "I", "A is |positive| <b>.", rule="Its mean is over $0 in {1, 2}.", main=True)
     def positive(rows):
-        """Claim: A is |positive| <b>.
-        Rule: If it is {REPRODUCED}, its mean is
-        over $0.
-        """
-        return better(mean(sample(rows, "A"))).saying("It is.", depends_on="the sign")
+        found = mean(sample(rows, "FUSS-R"))
+        return better(found).saying(REPRODUCED, "It is {size}.", size=found.value)
 
     rows = pd.DataFrame(
-        {"instance": "x", "run": range(20), "scheme": "A", "objective": [1, 2] * 10}
+        {"instance": "x", "run": range(20), "scheme": "FUSS-R", "objective": [1, 2] * 10}
     )
-    assert positive(rows.assign(objective=-rows["objective"])).verdict == NOT_REPRODUCED
-    assert positive(rows.assign(scheme="B")).verdict == INCONCLUSIVE
+    contrary = positive(rows.assign(objective=-rows["objective"]))
+    assert (contrary.verdict, contrary.summary) == (NOT_REPRODUCED, UNWRITTEN)
+    assert "<details open>" in as_markdown([contrary.row()])
+    missing = positive(rows.assign(scheme="FUSS-F"))
+    assert (missing.verdict, "no runs with scheme FUSS-R" in missing.summary) == (
+        INCONCLUSIVE,
+        True,
+    )
     row = positive(rows).row()
     assert (row["verdict"], row["evidence"]) == (REPRODUCED, "1.50 [1.17, 1.83]; 20 runs")
-    assert row["rule"] == "If it is reproduced, its mean is over $0."
-    columns = ("main", "held", "failed", "open", "summary", "depends_on")
-    assert [row[name] for name in columns] == ["yes", "1", "0", "0", "It is.", "the sign"]
+    columns = ("main", "held", "failed", "open", "summary", "readings", "readings_agree")
+    assert [row[name] for name in columns] == ["yes", "1", "0", "0", "It is 1.5.", "1", "1"]
     page = as_markdown([row], note="quick scale")
     assert page.startswith("**quick scale**")
     assert r"A is \|positive\| &lt;b&gt;." in page
-    assert page.index("It is.") < page.index("<details>") < page.index("X1")
+    assert page.index("It is 1.5.") < page.index("<details>") < page.index("1.50 [1.17, 1.83]")
+
+
+@pytest.mark.parametrize("scheme", ["FUSS-r", "FUS-R"])
+def test_a_misspelt_scheme_is_an_error_and_no_verdict(scheme):
+    slip = claim("X1", "I", "", rule="")(lambda rows: better(mean(sample(rows, scheme))))
+    with pytest.raises(InputError, match="FUSS-R"):
+        slip(pd.DataFrame({"instance": ["x"], "run": 0, "scheme": "FUSS-R", "objective": 1}))
+
+
+@pytest.mark.parametrize(
+    ("gains", "always", "verdict"),
+    [([1, -1, -1], True, NOT_REPRODUCED), ([1, -1, -1], False, PARTLY), ([1, 1, -1], True, PARTLY)],
+)
+def test_always_is_not_reproduced_if_it_fails_more_than_it_holds(gains, always, verdict):
+    said = claim("X1", "I", "", rule="", always=always)(better)
+    assert said(dict(enumerate(map(near, gains)))).verdict == verdict
+
+
+def test_no_runs_are_asked_for_once_they_cannot_change_the_verdict():
+    gains = {"a": near(1), "b": near(-1), "c": near(0, error=9)}
+    assert not claim("X1", "I", "", rule="")(better)(gains).undecided
+    assert claim("X1", "I", "", rule="", always=True)(better)(gains).undecided
+
+
+def test_readings_leave_the_verdict_alone_and_name_the_choice_that_turns_it():
+    sign = Choice("the sign", [Option("plus", "", {"sign": 1}), Option("minus", "", {"sign": -1})])
+    sizes = [
+        Option(str(size), "", {"size": size}, fits_text=size > 0) for size in (1, 2, 0.001, -9)
+    ]
+
+    @claim("X1", "I", "", rule="", choices=[sign, Choice("the size", sizes)])
+    def positive(sign, size):
+        return better(near(sign * size))
+
+    row = positive().row()
+    assert (row["verdict"], row["depends_on"]) == (REPRODUCED, "the sign")
+    assert (row["readings"], row["readings_agree"], len(row["by_reading"])) == ("6", "2", 8)
+    assert under_readings(row) == (
+        "Under 6 readings: 2 reproduced, 2 inconclusive, 2 not reproduced. It turns on the sign."
+    )

@@ -11,7 +11,7 @@ from scipy import stats
 from fuo.analysis.claims import BORDERLINE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fuo.analysis.contrasts import pick
 from fuo.analysis.looks import until_decided
-from fuo.analysis.rules import LOOKS, about, better, equal, no_worse, of_order, turns, within
+from fuo.analysis.rules import LOOKS, about, better, equal, no_worse, of_order, within
 from fuo.analysis.statistics import (
     as_sample,
     difference,
@@ -153,9 +153,3 @@ def test_a_mean_of_settings_that_stopped_at_different_looks_still_covers_the_tru
         low, high = pooled(found).interval(0.99)
         misses += not low <= np.mean(gains) <= high
     assert misses <= 0.05 * TRIALS
-
-
-def test_luck_alone_rarely_turns_a_claim():
-    draws = np.random.default_rng(1).exponential(size=(TRIALS, 2, 12, LOOKS[0]))
-    turned = [turns(*(better(many(x, *[0] * 6)) for x in pair)) for pair in draws]
-    assert sum(turned) <= 0.01 * TRIALS

@@ -12,10 +12,15 @@ from matplotlib.axes import Axes
 from PIL import Image, ImageSequence
 
 import fuo
+from fuo import experiments
+from fuo.analysis.claims import claim
+from fuo.analysis.rules import within
+from fuo.analysis.statistics import mean, sample
 from fuo.errors import InputError
+from fuo.experiments import benchmarks
 from fuo.files import write_whole
 from fuo.problems import Deceptive, SetCover
-from fuo.reproduce import Notebook, benchmarks, figures, notebook, record
+from fuo.reproduce import Notebook, figures, notebook, record
 from fuo.reproduce.record import Manifest
 from fuo.sweeps.rows import csv_text
 from fuo.sweeps.store import Store
@@ -30,8 +35,11 @@ def nb(tmp_path, monkeypatch):
     monkeypatch.setenv("FUO_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("FUO_DATA", raising=False)
     monkeypatch.setattr(record, "published_folder", lambda: tmp_path)
-    monkeypatch.setattr(benchmarks, "pinned_digests", lambda: {"scp42": COVER.digest})
-    rows = fuo.sweep([COVER, Deceptive(0.1)], ["FUSS-R"], runs=2, progress=False, **SETTINGS)
+    monkeypatch.setattr(
+        benchmarks, "pinned_digests", lambda: {"scp42": COVER.digest, "scpa1": "", "scpb1": ""}
+    )
+    covers = experiments.set_covering(COVER).sweep("FUSS-R", runs=2, **SETTINGS)
+    rows = pd.concat([covers, fuo.sweep(Deceptive(0.1), "FUSS-R", runs=2, **SETTINGS)])
     write_whole(tmp_path / record.RESULTS / "published.csv", csv_text(rows.assign(found_at=-7)))
     with plt.rc_context():
         yield Notebook("07_test")
@@ -41,22 +49,22 @@ def test_only_missing_rows_are_computed(nb):
     rows = nb.sweep("any_name", Deceptive(0.1), ["FUSS-R"], runs=3, **SETTINGS)
     assert list(rows.found_at == -7) == [True, True, False]
     assert "seconds" not in rows
-    with Store(nb.store) as store:
+    with Store(nb._runs.store.path) as store:
         assert len(store) == 1
 
 
 def test_published_rows_need_no_file(nb):
-    scp42 = nb.benchmark("scp42")
+    scp42 = experiments.set_covering()
     rows = nb.sweep("published", scp42, ["FUSS-R"], runs=2, **SETTINGS)
     assert list(rows.found_at) == [-7, -7]
-    assert (nb.note, scp42.optimum) == ("", 512)
+    assert (nb.note, nb.optimum(scp42)) == ("", 512)
 
 
 def test_a_missing_row_without_the_file_moves_the_whole_sweep_to_stand_ins(nb, monkeypatch):
-    scp42 = nb.benchmark("scp42")
+    scp42 = experiments.set_covering()
     rows = nb.sweep("published", scp42, ["FUSS-R"], runs=3, **SETTINGS)
     assert list(rows.instance) == ["scp42-stand-in"] * 3 and rows.found_at.min() > 0
-    assert (nb.note, scp42.optimum) == ("stand-in benchmarks", None)
+    assert (nb.note, nb.optimum(scp42)) == ("stand-in benchmarks", None)
 
     figure = plt.figure()
     nb.figure("empty", figure, pd.DataFrame({"x": [1]}))
@@ -101,12 +109,61 @@ def test_a_figure_s_text_follows_its_numbers(nb, monkeypatch):
 
 
 def test_all_verdicts_are_the_published_ones_of_other_notebooks(nb, tmp_path):
-    Manifest("06_a", verdicts=[{"id": "P1"}, {"id": "P2", "depends_on": "p"}]).write(tmp_path)
+    Manifest("06_a", verdicts=[{"id": "P1"}], predictions=[{"id": "W1"}]).write(tmp_path)
     Manifest("07_test", verdicts=[{"id": "C1"}]).write(tmp_path)
-    Manifest("10_b", scale="quick", dependence={"P2": "q"}).write(tmp_path)
-    record.write_claims(tmp_path)
-    rows = [(row["id"], row["depends_on"]) for row in nb.all_verdicts()]
-    assert rows == [("P1", ""), ("P2", "p; q (quick scale)")]
+    assert [row["id"] for row in nb.all_verdicts()] == ["P1"]
+
+
+def test_stand_ins_may_not_replace_the_published_copy(nb, tmp_path, monkeypatch):
+    reproduction = {"out": str(tmp_path), "draft": str(tmp_path), "allow_stand_ins": False}
+    monkeypatch.setenv(notebook.VARIABLE, json.dumps(reproduction))
+    with pytest.raises(benchmarks.Unavailable, match="published copy"):
+        Notebook("07_test").sweep("a", experiments.set_covering(), "FUSS-R", **SETTINGS)
+
+
+def test_changed_parameters_are_mentioned(nb, tmp_path, monkeypatch):
+    said = []
+    monkeypatch.setattr(notebook, "display", lambda data, **_: said.append(data["text/plain"]))
+    Manifest("06_a", parameters={"cities": "20", "stall": "40"}).write(tmp_path)
+    Notebook("06_a", cities=20, stall=40)
+    assert said == []
+    Notebook("06_a", seed=2, cities=50, stall=40)
+    assert said[0].endswith("describe the published run, which has seed = 1, cities = 20.")
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"runs": 0},
+        {"cities": 2.5},
+        {"stall": 40.0},
+        {"populations": 250},
+        {"tournament_sizes": [2, 2]},
+    ],
+    ids=str,
+)
+def test_a_senseless_parameter_gets_one_line(nb, bad):
+    with pytest.raises(InputError, match=next(iter(bad))) as error:
+        Notebook("06_a", **bad)
+    assert len(error.value._render_traceback_()) == 1
+
+
+def test_judging_runs_the_claims_under_every_reading(nb):
+    @claim("X1", "I", "Tours are short.", rule="Under 1.75.")
+    def short(rows):
+        return within(mean(sample(rows, "TOUR4-F")), high=1.75)
+
+    tsp = experiments.tsp(8)
+    tour = [each for each in tsp.choices if each.name == "the tour"]
+    readings = {"choices": tour, "runs": 200, "looks": 1, "scope": "more runs"}
+    study = nb.judge(
+        "x", tsp, [short], ["TOUR4-F"], runs=10, looks=2, population=10, readings=readings
+    )
+    row = study.verdicts[0].row()
+    assert (len(study.first), len(study.rows), row["verdict"]) == (10, 20, "inconclusive")
+    assert [each["verdict"] for each in row["by_reading"]] == ["not reproduced", "reproduced"]
+    assert (row["readings"], row["readings_agree"], row["depends_on"]) == ("2", "1", "the tour")
+    assert [each["primary"] for each in record.readings_of([row])] == ["yes", ""]
 
 
 def test_bad_names_are_refused(nb):
@@ -168,5 +225,5 @@ def test_a_user_s_scheme_and_auto_are_swept_and_stored(nb):
     for runs in (1, 2):
         rows = nb.sweep("own", Deceptive(0.01), [mine, "auto"], runs=runs, **SETTINGS)
     assert list(rows.scheme) == ["mine", "mine", "auto", "auto"]
-    with Store(nb.store) as store:
+    with Store(nb._runs.store.path) as store:
         assert len(store) == 4

@@ -10,38 +10,45 @@ import tarfile
 import time
 import warnings
 import zlib
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
-import requests
-
-from fuo.checks import choice
 from fuo.engine.problem import Problem
 from fuo.errors import FuoError, InputError
+from fuo.experiments import stand_ins
 from fuo.files import cache_folder, write_whole
 from fuo.formats import loads
 from fuo.problems import MaxSat, SetCover
-from fuo.reproduce import stand_ins
 
 OR_LIBRARY = "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/"
 SATLIB = "https://www.cs.ubc.ca/~hoos/SATLIB/Benchmarks/SAT/RND3SAT/"
+STAND_IN = "-stand-in"  # ends the name of a generated instance
 TIMEOUT = 10  # seconds of silence from a server
 PAUSES = (0.5, 2.0)  # seconds before each further attempt
 
-# name: (optimum, (rows, columns, density))
+
+class Cover(NamedTuple):
+    """What is known of a set covering benchmark without its file."""
+
+    optimum: int
+    typical: int  # what `typical_objective` gives
+    shape: tuple[int, int, float]  # rows, columns and density
+
+
 SET_COVERS = {
-    "scp42": (512, (200, 1000, 0.02)),
-    "scpa1": (253, (300, 3000, 0.02)),
-    "scpb1": (69, (300, 3000, 0.05)),
+    "scp42": Cover(512, 1140, (200, 1000, 0.02)),
+    "scpa1": Cover(253, 520, (300, 3000, 0.02)),
+    "scpb1": Cover(69, 134, (300, 3000, 0.05)),
 }
+TYPICAL_CLAUSES = 565  # likewise, over all the formulas
 UF150, VARIABLES, CLAUSES = "uf150-645", 150, 645
 FORMULAS = tuple(f"uf150-0{number}" for number in range(1, 101))
 
 _not_kept: dict[str, bytes] = {}  # good downloads, by address, that the cache would not take
+_failed: dict[str, str] = {}  # why a download failed, by address, so that no one waits for it twice
 
 
 class Unavailable(FuoError):
@@ -80,24 +87,28 @@ def load(instance: str) -> Problem:
     with suppress(OSError, InputError):  # a damaged copy in the cache is fetched again
         return _checked(instance, file, _not_kept.get(url) or kept.read_bytes(), str(kept))
 
-    why = "downloads are switched off"
-    for pause in () if is_offline() else (0, *PAUSES):
+    import requests
+
+    for pause in () if is_offline() or url in _failed else (0, *PAUSES):
         time.sleep(pause)
         try:
             reply = requests.get(url, timeout=TIMEOUT)
             reply.raise_for_status()
             problem = _checked(instance, file, reply.content, url)
         except (OSError, InputError) as error:
-            why = f"the download failed ({str(error).rstrip('.')})"
-            if _is_hopeless(error):
-                break
+            _failed[url] = f"the download failed ({str(error).rstrip('.')})"
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            if status in (401, 403, 404, 410) or isinstance(error, requests.Timeout):
+                break  # the server has refused outright, or has already been waited for
             continue
+        _failed.pop(url, None)
         try:
             write_whole(kept, reply.content)
         except OSError as error:
             _not_kept[url] = reply.content
             warnings.warn(f"{download} cannot be kept for next time: {error}", stacklevel=2)
         return problem
+    why = "downloads are switched off" if is_offline() else _failed[url]
     raise Unavailable(
         f"{file} is not in the data folder or the cache, and {why}. "
         f"Put {url} in a folder and name that with --data or FUO_DATA."
@@ -114,10 +125,7 @@ def _in_data_folder(names: list[str]) -> Path | None:
     return None
 
 
-def _is_hopeless(error: Exception) -> bool:
-    """Whether the server has refused outright, or has already been waited for."""
-    status = getattr(getattr(error, "response", None), "status_code", None)
-    return status in (401, 403, 404, 410) or isinstance(error, requests.Timeout)
+_parsed = cache(loads)
 
 
 @cache
@@ -136,7 +144,7 @@ def _checked(instance: str, file: str, content: bytes, origin: str) -> Problem:
             raise InputError(f"{origin} is not an archive that holds {file}.") from None
         origin = f"{file} in {origin}"
     try:
-        problem = loads(content, file)
+        problem = _parsed(content, file)
     except InputError as error:
         raise InputError(f"{origin} is not the benchmark {instance}: {error}") from None
     if problem.digest != (pinned := pinned_digests()[instance]):
@@ -150,9 +158,9 @@ def _checked(instance: str, file: str, content: bytes, origin: str) -> Problem:
 @cache
 def stand_in(instance: str) -> Problem:
     """A generated instance of the same size and distribution, always the same one."""
-    name = f"{instance}-stand-in"
+    name = instance + STAND_IN
     if instance in SET_COVERS:
-        return stand_ins.set_cover(name, *SET_COVERS[instance][1])
+        return stand_ins.set_cover(name, *SET_COVERS[instance].shape)
     return stand_ins.three_sat(name, VARIABLES, CLAUSES)
 
 
@@ -160,40 +168,18 @@ def stand_in(instance: str) -> Problem:
 class Benchmark:
     """A source for sweeps that reads its file only when there is a run to compute."""
 
-    original: str
-    files: "BenchmarkFiles" = field(repr=False)
+    name: str
     options: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def collection(self) -> str:
-        return UF150 if self.original in FORMULAS else self.original
-
-    @property
-    def is_stand_in(self) -> bool:
-        return self.collection in self.files.replaced
-
-    @property
-    def name(self) -> str:
-        return stand_in(self.original).name if self.is_stand_in else self.original
-
-    @property
     def digest(self) -> str:
-        if self.is_stand_in:
-            return stand_in(self.original).digest
-        return pinned_digests()[self.original]
+        return pinned_digests()[self.name]
 
     @cached_property
     def parameters(self) -> dict[str, Any]:
         """Any problem of the kind knows the options, their defaults and their limits."""
-        example = MaxSat(1, [[1]]) if self.original in FORMULAS else SetCover([1], [[0]])
+        example = MaxSat(1, [[1]]) if self.name in FORMULAS else SetCover([1], [[0]])
         return example.replace(**self.options).parameters
-
-    @property
-    def optimum(self) -> int | None:
-        """The best possible cost or number of clauses, as published; None for a stand-in."""
-        if self.is_stand_in:
-            return None
-        return CLAUSES if self.original in FORMULAS else SET_COVERS[self.original][0]
 
     def replace(self, **options: Any) -> "Benchmark":
         """The same instance with other operator options."""
@@ -203,51 +189,4 @@ class Benchmark:
         return self
 
     def resolve(self) -> Problem:
-        source = stand_in if self.is_stand_in else self.files.load
-        return source(self.original).replace(**self.options)
-
-
-class Formulas(list[Benchmark]):
-    """A collection of formulas. A slice of it is one too."""
-
-    def __getitem__(self, index: Any) -> Any:
-        chosen = super().__getitem__(index)
-        return Formulas(chosen) if isinstance(index, slice) else chosen
-
-    def replace(self, **options: Any) -> "Formulas":
-        return Formulas(each.replace(**options) for each in self)
-
-
-class BenchmarkFiles:
-    """One notebook's benchmarks: those it has read, and why stand-ins replace others."""
-
-    def __init__(self, allow_stand_ins: bool = True) -> None:
-        self.allow_stand_ins = allow_stand_ins
-        self.load = cache(load)
-        self.replaced: dict[str, str] = {}
-
-    def get(self, name: str) -> Benchmark | Formulas:
-        if name == UF150:
-            return Formulas(Benchmark(formula, self) for formula in FORMULAS)
-        return Benchmark(choice("benchmark", name, [*SET_COVERS, UF150]), self)
-
-    def fetch(self, benchmarks: list[Benchmark]) -> None:
-        """Read them all, or else replace them all: real instances and stand-ins never mix."""
-        why = next((self.replaced[x.collection] for x in benchmarks if x.is_stand_in), None)
-        try:
-            for each in () if why else benchmarks:
-                self.load(each.original)
-        except Unavailable as error:
-            why = str(error)
-            if not self.allow_stand_ins:
-                raise Unavailable(f"{why} Stand-ins may not replace the published copy.") from None
-            if not is_offline():
-                warnings.warn(f"Using stand-ins: {why}", stacklevel=2)
-        if why:
-            self.replaced |= {each.collection: why for each in benchmarks}
-
-
-def among(sources: Any) -> list[Benchmark]:
-    """The benchmarks in a source or a list of sources."""
-    sources = sources if isinstance(sources, Iterable) else [sources]
-    return [source for source in sources if isinstance(source, Benchmark)]
+        return load(self.name).replace(**self.options)

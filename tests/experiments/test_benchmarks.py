@@ -11,10 +11,11 @@ import types
 import numpy as np
 import pytest
 
+from fuo import experiments
 from fuo.errors import InputError
+from fuo.experiments import benchmarks, stand_ins
+from fuo.experiments.benchmarks import Benchmark, Unavailable
 from fuo.formats import loads
-from fuo.reproduce import benchmarks, stand_ins
-from fuo.reproduce.benchmarks import BenchmarkFiles, Unavailable
 
 COVER = b"2 3\n1 2 3\n2 1 2\n2 2 3\n"
 OTHER_COVER = b"2 3\n1 2 4\n2 1 2\n2 2 3\n"
@@ -25,13 +26,14 @@ FORMULA = b"p cnf 3 2\n1 -2 3 0\n-1 2 0\n"
 def home(tmp_path, monkeypatch):
     """An empty data folder and cache, with digests pinned to the files above."""
     cover, formula = loads(COVER, "a").digest, loads(FORMULA, "b").digest
-    pins = {"scp42": cover, "scpa1": cover, "uf150-01": formula, "uf150-02": formula}
+    pins = {"scp42": cover, "scpa1": "a", "scpb1": "b", "uf150-01": formula, "uf150-02": formula}
     monkeypatch.setattr(benchmarks, "pinned_digests", lambda: pins)
     for folder in ("data", "served"):
         (tmp_path / folder).mkdir()
     monkeypatch.setenv("FUO_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("FUO_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(benchmarks, "_not_kept", {})
+    monkeypatch.setattr(benchmarks, "_failed", {})
     return tmp_path
 
 
@@ -77,11 +79,9 @@ def requests(home, faults, pauses, monkeypatch):
         server.shutdown()
 
 
-def fetched(name, **options):
+def fetched(name):
     """The instance itself, or its stand-in if the file cannot be had."""
-    files = BenchmarkFiles(**options)
-    files.fetch([benchmark := files.get(name)])
-    return benchmark.resolve()
+    return experiments.set_covering(name).problem
 
 
 def archive(path, members):
@@ -109,10 +109,7 @@ def test_download_is_kept_in_the_cache(home, requests):
 def test_formulas_are_found_in_the_archive_by_base_name(home, requests):
     members = {"some/where/uf150-01.cnf": FORMULA, "else/uf150-02.cnf": FORMULA}
     archive(home / "served/uf150-645.tar.gz", members)
-    assert [each.resolve().name for each in BenchmarkFiles().get("uf150-645")[:2]] == [
-        "uf150-01",
-        "uf150-02",
-    ]
+    assert [each.name for each in experiments.max_sat(2).problem] == ["uf150-01", "uf150-02"]
     assert requests == ["/uf150-645.tar.gz"]
     with pytest.raises(Unavailable, match="not an archive that holds uf150-03.cnf"):
         benchmarks.load("uf150-03")
@@ -159,13 +156,14 @@ def test_a_bad_reply_is_tried_again_after_a_pause(home, requests, faults, pauses
 
 
 @pytest.mark.parametrize("cause", BAD_REPLIES)
-def test_bad_replies_give_a_stand_in_say_why_and_are_forgotten(home, requests, faults, cause):
+def test_bad_replies_give_a_stand_in_say_why_and_are_not_kept(home, requests, faults, cause):
     (home / "served/scp42.txt").write_bytes(COVER)
     faults += [BAD_REPLIES[cause]] * 3
     with pytest.warns(UserWarning, match=f"Using stand-ins.*download failed.*({cause})"):
         assert fetched("scp42").name == "scp42-stand-in"
     assert not (home / "cache/benchmarks").exists()
-    assert fetched("scp42").name == "scp42"
+    (home / "data/scp42.txt").write_bytes(COVER)
+    assert benchmarks.load("scp42").name == "scp42"
 
 
 def test_every_cut_of_an_archive_is_a_failed_download(home, requests, faults):
@@ -173,16 +171,16 @@ def test_every_cut_of_an_archive_is_a_failed_download(home, requests, faults):
     whole = (home / "packed").read_bytes()
     for size in range(0, len(whole) // 2, 7):
         faults += [(200, whole[:size], size)] * 3
+        benchmarks._failed.clear()
         with pytest.raises(Unavailable, match="not an archive that holds uf150-01.cnf"):
             benchmarks.load("uf150-01")
 
 
 def test_a_missing_file_is_asked_for_once(home, requests):
-    files = BenchmarkFiles()
-    with pytest.warns(UserWarning, match="404"):
-        files.fetch(files.get("uf150-645"))
-    files.fetch(files.get("uf150-645"))
-    assert requests == ["/uf150-645.tar.gz"] and "404" in files.replaced["uf150-645"]
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="404"):
+            assert experiments.max_sat(2).optimum is None
+    assert requests == ["/uf150-645.tar.gz"]
 
 
 def test_a_damaged_copy_in_the_cache_is_replaced(home, requests):
@@ -202,33 +200,21 @@ def test_a_download_serves_even_if_the_cache_cannot_be_written(home, requests):
 
 
 def test_a_source_is_described_without_its_file(home):
-    source = BenchmarkFiles().get("scp42").replace(flips=3)
-    assert (source.name, source.optimum) == ("scp42", 512)
-    assert source.digest == loads(COVER, "a").digest
+    source = Benchmark("scp42").replace(flips=3)
+    assert (source.name, source.digest) == ("scp42", loads(COVER, "a").digest)
     assert source.parameters == {"flips": 3, "cheapest": None}
-    assert (
-        BenchmarkFiles().get("uf150-645")[:2].replace(reciprocal=True)[1].parameters["reciprocal"]
-    )
+    assert Benchmark("uf150-02").replace(reciprocal=True).parameters["reciprocal"]
 
 
 def test_one_missing_file_replaces_them_all(home):
-    (home / "data/scp42.txt").write_bytes(COVER)
-    files = BenchmarkFiles()
-    both = [files.get("scp42"), files.get("scpa1")]
-    files.fetch(both)
-    assert [each.resolve().name for each in both] == ["scp42-stand-in", "scpa1-stand-in"]
-    assert [each.optimum for each in both] == [None, None]
-    assert both[0].replace(flips=2).digest == both[0].resolve().digest != loads(COVER, "a").digest
+    (home / "data/uf150-01.cnf").write_bytes(FORMULA)
+    with pytest.warns(UserWarning, match="uf150-02.cnf"):
+        both = experiments.max_sat(2, reciprocal=True).problem
+    assert [each.name for each in both] == ["uf150-01-stand-in", "uf150-02-stand-in"]
+    assert both[0].reciprocal
 
 
-def test_stand_ins_can_be_forbidden(home):
-    with pytest.raises(Unavailable, match="published copy"):
-        fetched("scp42", allow_stand_ins=False)
-
-
-def test_bad_names_are_refused(home, monkeypatch):
-    with pytest.raises(InputError, match="unknown benchmark 'scp43'"):
-        BenchmarkFiles().get("scp43")
+def test_a_data_folder_that_does_not_exist_is_refused(home, monkeypatch):
     monkeypatch.setenv("FUO_DATA", str(home / "absent"))
     with pytest.raises(InputError, match="absent"):
         benchmarks.load("scp42")

@@ -1,0 +1,75 @@
+"""Section XIV's experiment, and what the paper leaves open about it."""
+
+from functools import partial
+
+from fuo.checks import choice, number, whole
+from fuo.errors import InputError
+from fuo.experiments.benchmarks import SET_COVERS, Benchmark
+from fuo.experiments.experiment import Bounds, Experiment, fuds_bounds, typical_objective
+from fuo.problems import SetCover
+
+CHEAPEST = 5  # Beasley and Chu draw only from this many of each row's cheapest columns
+
+
+def set_covering(
+    problem: str | SetCover = "scp42",
+    *,
+    optimum: float | None = None,
+    flips: int = 10,
+    schedule: bool = True,
+    repair: str = "cheapest",
+    prune: bool = True,
+    bounds: Bounds = "typical",
+    stall: int | None = 40,
+) -> Experiment:
+    """Figure 9: the cheapest set of columns that covers every row.
+
+    Args:
+        problem: "scp42", "scpa1" or "scpb1" from OR-Library, or your own `SetCover`.
+        optimum: your own instance's least cost, if it is known. A run ends there.
+        flips, schedule, repair, prune: the operators, as in `fuo.problems.SetCover`.
+        bounds: of FUDS's levels. "typical" reaches from the fitness of a typical first cover to
+            the best possible, and "problem" from 0; or any `bounds` of `fuo.optimize`.
+        stall: the generations without improvement that end a run.
+
+    >>> print(set_covering().compare(["TOUR4-R", "TOUR4-F"], population=250, runs=20))
+    """
+    operators = {"flips": flips, "schedule": schedule, "repair": repair, "prune": prune}
+    made_by = partial(
+        set_covering, problem=problem, optimum=optimum, **operators, bounds=bounds, stall=stall
+    )
+    if not isinstance(problem, str | SetCover):
+        raise InputError(f"problem must be a benchmark's name or a SetCover, not {problem!r}")
+    named = (
+        Benchmark(choice("benchmark", problem, SET_COVERS)) if isinstance(problem, str) else problem
+    )
+    source = named.replace(cheapest=CHEAPEST, **operators)
+    source.parameters  # noqa: B018 (checks the operators now)
+    known = {Benchmark(name).digest: each for name, each in SET_COVERS.items()}.get(source.digest)
+    optimum = number("optimum", optimum, 1e-100) if optimum is not None else known and known.optimum
+
+    def best() -> float:
+        return 1 / (optimum or _least_cost(source))
+
+    def typical() -> Bounds:
+        low = 1 / (known.typical if known else typical_objective(source))
+        return (low if low < best() else 0), best()
+
+    settings = {
+        "crossover": 0.8,
+        "mutation": 0.2,
+        "bounds": fuds_bounds(bounds, typical=typical, problem=lambda: (0, best())),
+        "stall": None if stall is None else whole("stall", stall),
+        "target": optimum,
+    }
+    return Experiment(made_by, source, settings, optimum)
+
+
+def _least_cost(problem: SetCover) -> float:
+    """No cover is cheaper than the best that may take fractions of columns."""
+    from scipy import sparse
+    from scipy.optimize import LinearConstraint, milp
+
+    cells = [1] * len(problem._row), (problem._row, problem._column)
+    covered = LinearConstraint(sparse.coo_array(cells, shape=(problem._rows, problem._bits)), lb=1)
+    return float(f"{milp(problem._costs, constraints=covered, bounds=(0, 1)).fun:.3g}")

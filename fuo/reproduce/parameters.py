@@ -1,0 +1,30 @@
+"""Checks on the values in a notebook's first cell, so that a senseless one fails at once."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fuo.checks import whole
+from fuo.errors import InputError
+
+# The least value of each count, and of each list of counts. The library checks other parameters.
+COUNTS = {"seed": 0, "population": 2, "runs": 2, "stall": 1, "generations": 1, "cities": 4}
+LISTS = {"populations": 2, "tournament_sizes": 1}
+
+
+def check_parameters(parameters: Mapping[str, Any]) -> None:
+    """Refuse the first value that makes no sense, by its name."""
+    for name, value in parameters.items():
+        if name in COUNTS:
+            _count(name, value, COUNTS[name])
+        elif name in LISTS:
+            if not isinstance(value, list) or not value:
+                raise InputError(f"{name} must be a list of one or more numbers, not {value!r}")
+            if len({_count(f"each of {name}", each, LISTS[name]) for each in value}) < len(value):
+                raise InputError(f"{name} holds a number twice: {value}")
+
+
+def _count(name: str, value: Any, least: int) -> int:
+    count = whole(name, value, least)
+    if isinstance(value, float):  # the notebooks' own code counts with it
+        raise InputError(f"{name} must be written as a whole number: {count}, not {value}")
+    return count
