@@ -43,16 +43,19 @@ def _square(above: Rows, body: Rows) -> Rows | None:
         if not corner and all(top) and _are_names(top):
             continue  # a line of names, whose blank corner looks like part of a blank diagonal
         heads = [[cell for cell in cells if cell][-n:] for cells in above.values()]
-        headed = all(head in ([str(n)], names) or _are_names(head) for head in heads)
-        if headed and (names in heads or _are_names(names)) and _has_a_diagonal(square):
+        headed = all(head == [str(n)] or _are_names(head) for head in heads)
+        if headed and _are_names(names) and _has_a_diagonal(square):
             return square
     return None
 
 
 def _are_names(cells: list[str]) -> bool:
-    """Whether these are words, or count from 0 or 1. Other numbers may be distances."""
+    """Whether at least half are words, or they count from 0 or 1. Other numbers may be distances."""
     counting = ([str(k) for k in range(first, first + len(cells))] for first in (0, 1))
-    return not all(map(_DISTANCE.fullmatch, cells)) or cells in counting
+    return (
+        2 * sum(bool(_DISTANCE.fullmatch(cell)) for cell in cells) <= len(cells)
+        or cells in counting
+    )
 
 
 def _has_a_diagonal(square: Rows) -> bool:
