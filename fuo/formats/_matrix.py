@@ -50,12 +50,10 @@ def _square(above: Rows, body: Rows) -> Rows | None:
 
 
 def _are_names(cells: list[str]) -> bool:
-    """Whether at least half are words, or they count from 0 or 1. Other numbers may be distances."""
+    """Whether half are words, or they count from 0 or 1. Other numbers may be distances."""
+    words = sum(not _DISTANCE.fullmatch(cell) for cell in cells)
     counting = ([str(k) for k in range(first, first + len(cells))] for first in (0, 1))
-    return (
-        2 * sum(bool(_DISTANCE.fullmatch(cell)) for cell in cells) <= len(cells)
-        or cells in counting
-    )
+    return 2 * words >= len(cells) or cells in counting
 
 
 def _has_a_diagonal(square: Rows) -> bool:
