@@ -1,0 +1,87 @@
+"""Notebook 14's measures: one deletion's gain over another, and its share of FUDS's gain.
+
+Rows name their problem in the column `experiment`.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fuo.analysis.statistics import (
+    Estimate,
+    Sample,
+    average,
+    difference,
+    excess,
+    sample,
+    saving,
+    times,
+)
+
+TOURS, COVERS, SAT, DECEPTIVE = "Tours", "Covers", "MAX-SAT", "Deceptive"
+WEAK, TUNED, STRONG = PRESSURES = "TOUR2", "TOUR4", "TOUR12"
+SPARE = "SPARE16"  # as many as one of FUDS's 16 levels holds in an even population of 250
+
+
+def gains(
+    rows: pd.DataFrame,
+    of: str,
+    over: str,
+    problems: Iterable[str],
+    pressures: Iterable[str] = PRESSURES,
+) -> dict[str, Estimate]:
+    """A deletion's gain over another, or over a whole scheme, by problem and tournament."""
+    found = {}
+    for problem in problems:
+        for selection in pressures:
+            rival = over if "-" in over else f"{selection}-{over}"
+            a, b = (sample(rows, s, experiment=problem) for s in (f"{selection}-{of}", rival))
+            gain = difference(a, b).linear(1, unit="clauses") if problem == SAT else saving(a, b)
+            found[f"{problem}, {selection}"] = gain
+    return found
+
+
+def shares(
+    rows: pd.DataFrame, of: str, problems: Iterable[str], pressures: Iterable[str] = PRESSURES
+) -> dict[str, Estimate]:
+    """A deletion's share of FUDS's gain over random deletion, by problem and tournament."""
+    return {
+        f"{problem}, {selection}": share(
+            *(sample(rows, f"{selection}-{each}", experiment=problem) for each in (of, "F", "R"))
+        )
+        for problem in problems
+        for selection in pressures
+    }
+
+
+def share(part: Sample, whole: Sample, base: Sample) -> Estimate:
+    """How far `part` goes from `base` towards `whole`, in per cent, on the runs that all have.
+
+    The interval is Fieller's: all shares s for which the mean of (part - base) - s (whole - base)
+    could be zero. So it has no ends unless `whole` surely differs from `base`.
+    """
+    common = average([part, whole, base])
+    x, y = (excess(excess(each, common), excess(base, common)) for each in (part, whole))
+    runs, means = len(x), np.array([x.values.mean(), y.values.mean()])
+
+    def limits(confidence: float) -> tuple[float, float]:
+        noise = stdtrit(runs - 1, (1 + confidence) / 2) ** 2 * np.cov(x.values, y.values) / runs
+        (c, b), (_, a) = np.outer(means, means) - noise
+        if not a > 0:
+            return -math.inf, math.inf
+        reach = math.sqrt(max(b * b - a * c, 0))
+        return 100 * (b - reach) / a, 100 * (b + reach) / a
+
+    value = 100 * means[0] / means[1] if means[1] else math.nan
+    return Estimate(value, runs, limits, "%", terms=(common,))
+
+
+def found_within(rows: pd.DataFrame, scheme: str, budget: int) -> Sample:
+    """100 for each run that found the optimum within the budget, and 0 for the others."""
+    taken = times(rows, scheme)
+    found = ~taken.censored & (taken.values <= budget)
+    return replace(taken, values=100.0 * found, censored=np.zeros_like(found))

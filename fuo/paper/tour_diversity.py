@@ -1,0 +1,117 @@
+"""Notebook 14: diversity on tours, and why closest-pair deletion beats FUDS there.
+
+Like those of `why_it_works`, these statements and rules were written before the runs.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fuo.analysis.claims import Finding, claim
+from fuo.analysis.contrasts import saves
+from fuo.analysis.readings import Choice, Option
+from fuo.analysis.rules import all_of, better, within
+from fuo.analysis.statistics import Estimate, Sample, difference, gap, sample, select
+from fuo.engine.settings import RECORDS
+from fuo.paper.ablation import STRONG, TOURS, gains, share
+
+LENGTH = RECORDS["diversity"].index("objective")
+WHOSE = Choice(
+    "whose diversity",
+    [
+        Option("everyone's", 'XIII says "population diversity".', {"among": "total"}),
+        Option(
+            "the fittest tenth's",
+            "XV finds that diversity among the fit is what decides when a search gets stuck.",
+            {"among": "among_fit"},
+        ),
+    ],
+)
+
+
+def diversity_gains(rows: pd.DataFrame, of: str, over: str, among: str) -> dict[str, Estimate]:
+    """How many more edges apart the tours are under one deletion than under another.
+
+    Section XV compares at equal quality: here, when a run first has a tour as short as the longer
+    of the two that its pair ends with.
+    """
+    schemes = f"{STRONG}-{of}", f"{STRONG}-{over}"
+    both_reach = np.maximum(*(sample(rows, each).values for each in schemes))
+    found = {
+        "at equal length": difference(*(_diversity(rows, s, among, both_reach) for s in schemes)),
+        "at the end": difference(*(_diversity(rows, s, among) for s in schemes)),
+    }
+    return {when: each.linear(1, unit="edges") for when, each in found.items()}
+
+
+def _diversity(
+    rows: pd.DataFrame, scheme: str, among: str, lengths: np.ndarray | None = None
+) -> Sample:
+    """Each run's diversity when it first reaches its entry of `lengths`, or else at its end."""
+    curves = select(rows, scheme=scheme).sort_values(["run", "instance"])["diversity"]
+    column = RECORDS["diversity"].index(among)
+    values = [
+        curve[-1 if lengths is None else np.argmax(curve[:, LENGTH] <= lengths[run]), column]
+        for run, curve in enumerate(curves)
+    ]
+    return replace(sample(rows, scheme), values=np.array(values))
+
+
+@claim(
+    "P30",
+    "XIII",
+    "On the TSP, FUDS improves the diversity of the population under TOUR12.",
+    rule="In Figure 7's setting, tours differ in more edges under TOUR12-F than under TOUR12-R, "
+    "both when the two have reached the same length and at the end.",
+    choices=[WHOSE],
+)
+def fuds_keeps_tours_diverse(rows: pd.DataFrame, among: str) -> Finding:
+    return better(diversity_gains(rows, "F", "R", among))
+
+
+@claim(
+    "W15",
+    "closest pair",
+    "On tours, closest-pair deletion beats FUDS, although it too sees nothing but fitness.",
+    rule="On tours, under each tournament, closest-pair deletion gains over FUDS.",
+)
+def closest_pair_beats_fuds(rows: pd.DataFrame) -> Finding:
+    return better(gains(rows, "C", "F", [TOURS]))
+
+
+@claim(
+    "W16",
+    "closest pair",
+    "If it wins by thinning copies, it keeps the fittest tours more diverse than FUDS does.",
+    rule="In Figure 7's setting, the fittest tenth differ in more edges under TOUR12-C than under "
+    "TOUR12-F, both when the two have reached the same length and at the end.",
+)
+def closest_pair_keeps_the_fit_diverse(rows: pd.DataFrame) -> Finding:
+    return better(diversity_gains(rows, "C", "F", "among_fit"))
+
+
+@claim(
+    "W17",
+    "closest pair",
+    "If it knows copies by their equal length, it loses its lead where different tours are "
+    "often equally long. A rule that compares genomes does not.",
+    rule="Under TOUR12, with distances rounded to one digit, closest-pair deletion saves less "
+    "over FUDS than with exact distances, and the two rules still gain over FUDS.",
+)
+def rounding_blinds_closest_pair(exact: pd.DataFrame, rounded: pd.DataFrame) -> Finding:
+    lead = [saves(rows, f"{STRONG}-C", f"{STRONG}-F") for rows in (exact, rounded)]
+    rules = saves(rounded, f"{STRONG}-DUPWORST", f"{STRONG}-F")
+    return all_of({"Lead lost": better(gap(*lead)), "The two rules' lead": better(rules)})
+
+
+@claim(
+    "W18",
+    "closest pair",
+    "If FUDS's levels are just too wide to tell copies apart, narrow levels close most of the gap.",
+    rule="Under TOUR12, FUDS with 10,000 levels gives over 50 % of closest-pair deletion's gain "
+    "over FUDS with the usual 16.",
+)
+def narrow_levels_catch_up(usual: pd.DataFrame, narrow: pd.DataFrame) -> Finding:
+    fuds, closest = (sample(usual, f"{STRONG}-{each}") for each in "FC")
+    return within(share(sample(narrow, f"{STRONG}-F"), closest, fuds), 50)
