@@ -1,25 +1,32 @@
-"""Schemes side by side on one problem: a sweep, its table and its plot."""
+"""Schemes side by side on the same instances: a sweep, its table and its plot."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fuo.analysis import latex
+from fuo.analysis.significance import holm, paired_p
 from fuo.analysis.statistics import Estimate, difference, mean, sample
 from fuo.checks import choice, whole
 from fuo.engine.population import LARGEST
 from fuo.engine.problem import instance_of
-from fuo.engine.schemes import Scheme
+from fuo.engine.schemes import DELETIONS, SELECTIONS, Scheme
 from fuo.errors import InputError
+from fuo.fingerprint import fingerprint
 from fuo.search import notices
 from fuo.sweeps.sweep import execute
-from fuo.sweeps.tasks import axis, plan
+from fuo.sweeps.tasks import Task, axis, plan
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 SCHEMES = tuple(f"{s}-{d}" for s in ("TOUR2", "TOUR4", "TOUR8", "FUSS") for d in "RF")
+SAME_SELECTION = "same selection"
+STAND_IN = "stand-in"  # in the name of a generated instance that takes a benchmark's place
 
 
 def compare(
@@ -31,16 +38,33 @@ def compare(
     plot: bool = True,
     **settings: Any,
 ) -> "Comparison":
-    """Run each scheme `runs` times, draw the outcome, and return it with 95 % intervals.
+    """Run each scheme on the same instances and seeds, draw the outcome, and return it.
 
-    The first scheme is the baseline. `settings` are those of `fuo.sweep`, but only `population`
-    may be a list. Schemes are judged by their best objective or, if every run reached its
-    target, by the evaluations that it took.
+    Schemes are judged by their best objective or, if every run reached its target, by the
+    evaluations that it took.
+
+    Args:
+        problem: a problem, or a list of instances whose objectives can be averaged.
+        schemes: names, or `fuo.Scheme`s. The first is the baseline.
+        runs: of each scheme on each instance. One is enough if there are several instances.
+        plot: whether to draw `Comparison.plot()`.
+        settings: those of `fuo.sweep`, of which only `population` may be a list.
+
+    Example:
+        >>> import fuo
+        >>> tours = fuo.problems.RandomTSP(10)
+        >>> found = fuo.compare(tours, ["TOUR2-R", "TOUR2-F"], population=50, stall=10, plot=False)
+        >>> list(found.table["baseline"])
+        ['TOUR2-R', 'TOUR2-R']
     """
-    runs, seed = whole("runs", runs, 2), whole("seed", seed, 0)
-    if isinstance(problem, list | tuple):
-        raise InputError("compare takes one problem: use fuo.sweep for several")
-    first = instance_of(problem, seed, 0).resolve()
+    sources = axis("the list of problems", problem)
+    runs, seed = whole("runs", runs, 2 if len(sources) == 1 else 1), whole("seed", seed, 0)
+    instances = [instance_of(source, seed, 0).resolve() for source in sources]
+    if len({(each.sign, each.unit) for each in instances}) > 1:
+        raise InputError(
+            "compare averages over its problems, so they must measure the same thing, and be all "
+            "minimised or all maximised: compare each kind by itself"
+        )
     record = settings.pop("record", ())
     record = ["history", *(record if isinstance(record, list | tuple | set) else [record])]
     how = {name: settings.pop(name, None) for name in ("jobs", "store", "scheduler", "progress")}
@@ -52,63 +76,150 @@ def compare(
             raise InputError("compare takes numbers for population: leave it out for the default")
     if schemes is SCHEMES:
         notices.mention_auto()
-    tasks = plan(problem, schemes, runs=runs, seed=seed, record=record, **settings)
+    tasks = plan(sources, schemes, runs=runs, seed=seed, record=record, **settings)
+    _refuse_repeats(tasks)
     notices.check_budget(task.settings for task in tasks)
+    parts = _parts({task.settings.scheme: task.settings.parsed for task in tasks})
     rows = execute(tasks, **how)
-    comparison = Comparison(rows, getattr(problem, "name", first.name), first.unit, first.sign)
+    names = tuple(getattr(s, "name", i.name) for s, i in zip(sources, instances, strict=True))
+    comparison = Comparison(rows, names, instances[0].unit, instances[0].sign, parts)
     if plot:
         comparison.plot()
     return comparison
 
 
+def _refuse_repeats(tasks: Sequence[Task]) -> None:
+    """A run that counted twice would make the intervals too narrow."""
+    seen = set()
+    for task in tasks:
+        if task.key in seen:
+            raise InputError(f"the instance {task.instance.name} is in the list twice")
+        seen.add(task.key)
+
+
+def _parts(schemes: Mapping[str, Scheme]) -> dict[str, dict[str, str]]:
+    """By scheme, a label for its selection and for its deletion, equal only for equal parts.
+
+    A function's name will not do, since two lambdas or partials may share it. A deletion is called
+    "mine" if its schemes are "TOUR2-mine", "TOUR4-mine" and so on.
+    """
+    labels: dict[str, dict[str, str]] = {}
+    for place, (kind, built_in) in enumerate(
+        {"selection": SELECTIONS, "deletion": DELETIONS}.items()
+    ):
+        labels[kind] = {name: getattr(scheme, kind) for name, scheme in schemes.items()}
+        own = {name: s.parts[place] for name, s in schemes.items() if callable(s.parts[place])}
+        digests = {id(function): fingerprint(function).digest for function in own.values()}
+        sharing = defaultdict(list)
+        for name, function in own.items():
+            sharing[digests[id(function)]].append(name)
+        taken = {*built_in, *(label for name, label in labels[kind].items() if name not in own)}
+        for names in sharing.values():
+            endings = {name.removeprefix(f"{schemes[name].selection}-") for name in names}
+            label = stem = endings.pop() if len(endings) == 1 else labels[kind][names[0]]
+            number = 1
+            while label in taken:
+                number += 1
+                label = f"{stem} ({number})"
+            taken.add(label)
+            labels[kind] |= dict.fromkeys(names, label)
+    return labels
+
+
+class _Line(NamedTuple):
+    """A scheme at one population, against its baseline."""
+
+    population: int
+    scheme: str
+    own: Estimate
+    baseline: str
+    gain: Estimate
+    p: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """What `fuo.compare` found. `rows` is the sweep, with a row per run."""
+    """What `fuo.compare` found. Print it for a summary. `rows` is the sweep, with a row per run.
+
+    Example:
+        >>> import fuo
+        >>> tours, schemes = fuo.problems.RandomTSP(10), "TOUR2-R,TOUR2-F,TOUR8-R,TOUR8-F"
+        >>> found = fuo.compare(tours, schemes, population=50, stall=10, plot=False)
+        >>> list(found.against("same selection").table["baseline"])
+        ['TOUR2-R', 'TOUR2-R', 'TOUR8-R', 'TOUR8-R']
+        >>> source = found.to_latex()
+    """
 
     rows: "pd.DataFrame"
-    _name: str
+    _names: tuple[str, ...]  # of the instances
     _unit: str
     _sign: int
+    _parts: Mapping[str, Mapping[str, str]]
+    _against: str | None = None
 
     @property
     def table(self) -> "pd.DataFrame":
-        """A row per population and scheme: its mean and its paired gain over the first scheme.
+        """A row per population and scheme: its mean, and its paired gain over its `baseline`.
 
-        A gain is positive when the scheme is better. Each interval is 95 % taken alone.
+        A gain is positive when the scheme is better. Each interval is 95 % taken alone. `p` is the
+        paired t-test's, and `p_holm` is corrected for the number of tests in the table.
         """
         import pandas as pd
 
         records = [
             (population, scheme, own.runs, self._measure, own.value, *own.interval())
-            + (gain.value, *gain.interval())
-            for population, scheme, own, gain in self._estimates()
+            + (gain.value, *gain.interval(), baseline, p)
+            for population, scheme, own, baseline, gain, p in self._lines()
         ]
         columns = ["population", "scheme", "runs", "measure", "mean", "low", "high"]
-        return pd.DataFrame(records, columns=[*columns, "gain", "gain_low", "gain_high"])
+        columns += ["gain", "gain_low", "gain_high", "baseline", "p"]
+        table = pd.DataFrame(records, columns=columns)
+        return table.assign(p_holm=holm(table["p"]))
 
-    def plot(self, kind: str | None = None) -> "Axes":
-        """Draw the "final" results, or best-so-far "curves"; return a panel.
+    def against(self, baseline: str | Scheme) -> "Comparison":
+        """The same runs, with gains over another baseline.
 
-        The default is "final" if tournament sizes or populations vary.
+        Give one of the schemes, or "same selection" to set each scheme against the first in the
+        list that has its selection, so that only the deletions differ.
         """
-        from fuo.analysis import plots
+        name = baseline.name if isinstance(baseline, Scheme) else baseline
+        options = [*self.rows["scheme"].unique(), SAME_SELECTION]
+        return replace(self, _against=choice("baseline", name, options))
 
-        rows = self.rows.assign(objective=plots.allowed(self.rows["objective"]))
+    def to_latex(self) -> str:
+        """The printed summary as the source of a LaTeX table, which needs the package booktabs."""
+        summary = self._summary()
+        words = [place for place, name in enumerate(summary) if name in ("scheme", "baseline")]
+        return latex.table(self._caption, list(summary), summary.to_numpy().tolist(), words)
+
+    def plot(self, kind: str | None = None, *, zoom: bool = False) -> "Axes":
+        """Draw the "final" results, or best-so-far "curves"; return the first panel.
+
+        The default is "final" if tournament sizes or populations vary. Then `zoom` fits the axis
+        to the schemes that are close, and writes the others' means at its edge.
+        Save it with `.figure.savefig("comparison.pdf")`.
+        """
+        from fuo.analysis import plots, style
+
+        rows = self._paired()
         varied = self._populations_vary or len({*plots.tournament_sizes(rows).values()}) > 1
         kind = ("final" if varied else "curves") if kind is None else kind
+        label = self._label.capitalize()
         if choice("kind", kind, ("final", "curves")) == "curves":
             if self._populations_vary:
                 raise InputError("curves show one population: call fuo.compare for each")
             split = rows["scheme"].nunique() > 4 and rows["deletion"].nunique() == 2
             label = f"Best {self._unit} so far"
-            return plots.curve_plot(rows, label, generations=False, split=split)[0].axes[0]
-        label = self._label.capitalize()
-        if not varied:
-            return plots.runs_plot(rows, label, self._measure).axes[0]
-        if not self._populations_vary:  # one panel, even if "auto" chose another population
-            sizes = " and ".join(map(str, rows["population"].unique()))
-            rows = rows.assign(population=sizes)
-        return plots.tournament_plot(rows, label, value=self._measure)[0].axes[0]
+            figure = plots.curve_plot(rows, label, generations=False, split=split)[0]
+        elif varied:
+            if not self._populations_vary:  # one panel, even if "auto" chose another population
+                rows = rows.assign(population=" and ".join(map(str, rows["population"].unique())))
+            figure = plots.tournament_plot(rows, label, value=self._measure, zoom=zoom)[0]
+        else:
+            figure = plots.runs_plot(rows, label, self._measure)
+        if STAND_IN in self._subject:
+            figure.supxlabel(style.plain(self._subject), size="small", wrap=True)
+        return figure.axes[0]
 
     def __repr__(self) -> str:
         return f"{self._caption}\n{self._summary().to_string(index=False)}"
@@ -120,7 +231,7 @@ class Comparison:
     @property
     def _populations_vary(self) -> bool:
         """Whether several were asked for. That "auto" chooses its own does not count."""
-        return bool(self.rows.groupby("scheme")["population"].nunique().max() > 1)
+        return bool(self.rows.groupby(["scheme", "run"]).size().max() > len(self._names))
 
     @property
     def _measure(self) -> str:
@@ -135,33 +246,72 @@ class Comparison:
         return self._sign if self._measure == "objective" else -1
 
     @property
+    def _subject(self) -> str:
+        """The instances' names, or the first and the last of many."""
+        names = list(dict.fromkeys(self._names))
+        if len(names) <= 3:
+            return ", ".join(names)
+        stand_ins = sum(STAND_IN in name for name in self._names)
+        return f"{names[0]} to {names[-1]}" + f" ({STAND_IN}s: {stand_ins})" * bool(stand_ins)
+
+    @property
     def _caption(self) -> str:
         better = "higher" if self._direction > 0 else "lower"
-        runs = self.rows["run"].nunique()
-        caption = f"{self._name}: means of {runs} runs with 95 % intervals; {better} is better."
+        each, instances = self.rows["run"].nunique(), len(self._names)
+        runs = f"{each * instances} runs" + f", {each} on each of {instances} instances," * (
+            instances > 1
+        )
+        caption = f"{self._subject}: means of {runs} with 95 % intervals; {better} is better."
         if lost := (self.rows["objective"].abs() > LARGEST).sum():
             caption += f" {lost} run(s) found no allowed solution, so their schemes have no mean."
         return caption
 
-    def _estimates(self) -> list[tuple[Any, str, Estimate, Estimate]]:
-        estimates = []
-        known = self.rows.assign(objective=self.rows["objective"].mask(lambda x: abs(x) > LARGEST))
-        for _, rows in known.groupby("population") if self._populations_vary else [(0, known)]:
+    def _paired(self) -> "pd.DataFrame":
+        """The rows, with numbers for the instances, whose names may repeat, and parts labelled."""
+        rows = self.rows.assign(objective=self.rows["objective"].mask(lambda x: abs(x) > LARGEST))
+        if not self._populations_vary:  # "auto" may choose a population for each instance
+            rows["population"] = rows.groupby("scheme")["population"].transform("max")
+        rows["instance"] = rows.groupby(["scheme", "population", "run"]).cumcount()
+        return rows.assign(**{kind: rows["scheme"].map(to) for kind, to in self._parts.items()})
+
+    def _baseline(self, scheme: str) -> str:
+        selections = self._parts["selection"]
+        if self._against == SAME_SELECTION:
+            return next(name for name in selections if selections[name] == selections[scheme])
+        return self._against or next(iter(selections))
+
+    def _lines(self) -> list[_Line]:
+        lines, paired = [], self._paired()
+        for _, rows in paired.groupby("population") if self._populations_vary else [(0, paired)]:
             populations = dict(zip(rows["scheme"], rows["population"], strict=True))
             samples = {scheme: sample(rows, scheme, self._measure) for scheme in populations}
-            baseline = next(iter(samples.values()))
             for scheme, own in samples.items():
-                gain = difference(own, baseline).linear(self._direction)
-                estimates.append((populations[scheme], scheme, mean(own), gain))
-        return estimates
+                baseline = self._baseline(scheme)
+                other = samples[baseline]
+                gain = difference(own, other).linear(self._direction)
+                p = math.nan if scheme == baseline else paired_p(own.values - other.values)
+                lines.append(_Line(populations[scheme], scheme, mean(own), baseline, gain, p))
+        return lines
 
     def _summary(self) -> "pd.DataFrame":
         import pandas as pd
 
-        baseline = self.rows["scheme"].iloc[0]
-        records = [
-            (population, scheme, str(own), "" if scheme == baseline else str(gain))
-            for population, scheme, own, gain in self._estimates()
-        ]
-        columns = ["population", "scheme", self._label, f"gain over {baseline}"]
-        return pd.DataFrame(records, columns=columns)
+        lines = self._lines()
+        columns: dict[str, list[Any]] = {
+            "population": [line.population for line in lines],
+            "scheme": [line.scheme for line in lines],
+            self._label: [str(line.own) for line in lines],
+        }
+        gain = f"gain over {lines[0].baseline}"
+        if self._against == SAME_SELECTION:
+            gain = "gain"
+            columns["baseline"] = [line.baseline * (line.scheme != line.baseline) for line in lines]
+        columns[gain] = [str(line.gain) * (line.scheme != line.baseline) for line in lines]
+        columns["p (paired, Holm)"] = [_p_text(p) for p in holm([line.p for line in lines])]
+        return pd.DataFrame(columns)
+
+
+def _p_text(p: float) -> str:
+    if math.isnan(p):
+        return ""
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"

@@ -1,17 +1,23 @@
 """fuo.compare: its numbers against SciPy, its plots and its text."""
 
+import doctest
+import itertools
 import pickle
 import sys
 import threading
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.backends.backend_pdf import PdfPages
 from numba import njit
 from scipy import stats
 
 import fuo
-from fuo.analysis import style
+from fuo.analysis import latex, style
+from fuo.analysis.significance import holm, paired_p
+from fuo.reproduce import stand_ins
 
 ones = njit(lambda x: np.count_nonzero(x))
 SMALL = {"runs": 8, "population": 20, "evaluations": 300}
@@ -78,7 +84,7 @@ def test_what_cannot_be_compared_is_refused():
         fuo.compare(problem, **SMALL | {"runs": 1})
     with pytest.raises(fuo.InputError, match="fuo.Function"):
         fuo.compare(ones, **SMALL)
-    with pytest.raises(fuo.InputError, match="one problem"):
+    with pytest.raises(fuo.InputError, match="in the list twice"):
         fuo.compare([problem, problem], **SMALL)
     with pytest.raises(fuo.InputError, match="unknown record None"):
         fuo.compare(problem, record=None, **SMALL)
@@ -172,3 +178,142 @@ def test_ctrl_c_promises_to_resume_only_if_it_can(tmp_path, reaches, advice):
     problem = fuo.Function(interrupted, fuo.Bits(4))
     with pytest.raises(KeyboardInterrupt, match=advice):
         fuo.sweep(problem, "RAND-R", evaluations=5, jobs=1, store=tmp_path / "store")
+
+
+def formulas(names):
+    made = [stand_ins.three_sat(str(number), 20, 91) for number in range(len(names))]
+    return [each.replace(name=name) for each, name in zip(made, names, strict=True)]
+
+
+@pytest.mark.parametrize("runs, instances", [(1, 100), (3, 4)])
+def test_runs_are_paired_by_instance_and_run_even_if_names_repeat(runs, instances):
+    problems, settings = formulas(["same"] * instances), SMALL | {"runs": runs}
+    comparison = fuo.compare(problems, ["RAND-R", "TOUR4-R"], **settings)
+    weak, strong = (fuo.sweep(problems, s, **settings).objective for s in ("RAND-R", "TOUR4-R"))
+    row, test = comparison.table.iloc[1], stats.ttest_rel(strong, weak)
+    assert row.runs == runs * instances and row.p == pytest.approx(test.pvalue, rel=1e-9, abs=0)
+    assert (row.gain_low, row.gain_high) == pytest.approx(test.confidence_interval())
+    assert f"{runs} on each of {instances} instances" in str(comparison)
+    assert set(comparison.rows.instance) == {"same"}
+    assert comparison.plot("final").lines[-1].get_xdata()[1] == strong.mean()
+
+
+def test_a_stand_in_is_named_wherever_it_is_in_the_list():
+    problems = formulas(["a", "b", "c-stand-in", "d", "e"])
+    comparison = fuo.compare(problems, "TOUR2-R,TOUR2-F", **SMALL | {"runs": 1})
+    for text in (str(comparison), comparison.to_latex(), plt.gcf().get_supxlabel()):
+        assert "a to e (stand-ins: 1)" in text
+
+
+def test_instances_that_cannot_be_averaged_are_refused():
+    with pytest.raises(fuo.InputError, match="measure the same thing"):
+        fuo.compare([*formulas("a"), fuo.problems.RandomTSP(5)], "FUSS-F", **SMALL)
+    with pytest.raises(fuo.InputError, match="must not be empty"):
+        fuo.compare([], "FUSS-F", **SMALL)
+    with pytest.raises(fuo.InputError, match="runs must be at least 2"):
+        fuo.compare(formulas("a"), "FUSS-F", **SMALL | {"runs": 1})
+
+
+def test_auto_may_choose_a_population_for_each_instance():
+    problems = [fuo.Function(lambda x: x.sum(), fuo.Box([0] * n, [1] * n)) for n in (1, 30)]
+    comparison = fuo.compare(problems, "auto", runs=2, evaluations=3000, jobs=1)
+    assert comparison.rows.population.nunique() == 2 and comparison.table.runs.tolist() == [4]
+
+
+def nth(fitness, parent, rng, place):
+    return place
+
+
+@pytest.fixture(scope="module")
+def own_deletions():
+    """Two deletions that share their function's name, each made anew for every size."""
+    schemes = [f"TOUR{size}-F" for size in (2, 5, 10)]
+    for name, place in {"old": 0, "young": -2}.items():
+        schemes += [
+            fuo.Scheme(f"TOUR{size}-{name}", f"TOUR{size}", partial(nth, place=place))
+            for size in (10, 2, 5)
+        ]
+    schemes += [fuo.Scheme(f"mine {size}", f"TOUR{size}", oldest) for size in (2, 5)]
+    problem = fuo.Function(ones, fuo.Bits(80))
+    return fuo.compare(problem, [*schemes, "FUSS-F"], plot=False, jobs=1, **SMALL)
+
+
+def test_own_schemes_that_share_a_deletion_are_one_curve(own_deletions):
+    lines = {line.get_label(): line for line in own_deletions.plot().lines}
+    assert set(lines) == {"TOURx-F", "TOURx-old", "TOURx-young", "TOURx-oldest", "FUSS-F"}
+    means = own_deletions.table.set_index("scheme")["mean"]
+    expected = [[size, means[f"TOUR{size}-young"]] for size in (2, 5, 10)]
+    assert lines["TOURx-young"].get_xydata().tolist() == expected
+
+
+def test_each_scheme_is_set_against_the_first_with_its_selection(own_deletions):
+    paired = own_deletions.against("same selection")
+    table, runs = paired.table.set_index("scheme"), own_deletions.rows.groupby("scheme").objective
+    assert table.baseline[["TOUR5-young", "mine 2", "FUSS-F"]].tolist() == [
+        "TOUR5-F",
+        "TOUR2-F",
+        "FUSS-F",
+    ]
+    tested = table[table.baseline != table.index]
+    for scheme, row in tested.iterrows():
+        own, other = runs.get_group(scheme), runs.get_group(row.baseline)
+        assert row.gain == pytest.approx(own.mean() - other.mean())
+        assert row.p == pytest.approx(stats.ttest_rel(own, other).pvalue)
+    assert table.p_holm.count() == len(tested) == 8
+    assert table.p_holm.min() == pytest.approx(8 * table.p.min())
+    assert set(own_deletions.table.baseline) == {"TOUR2-F"}
+    assert "gain over FUSS-F" in str(own_deletions.against("FUSS-F"))
+    with pytest.raises(fuo.InputError, match="unknown baseline"):
+        own_deletions.against("FUSS-R")
+
+
+def test_holm_is_the_closure_of_bonferroni_tests():
+    p = np.random.default_rng(1).random(6) ** 3
+    p[4] = p[1]
+    subsets = [s for size in range(1, 7) for s in itertools.combinations(range(6), size)]
+    closed = [max(min(1, len(s) * p[[*s]].min()) for s in subsets if i in s) for i in range(6)]
+    assert holm([np.nan, *p]) == pytest.approx([np.nan, *closed], nan_ok=True)
+    assert paired_p([0, 0, 0]) == 1 and np.isnan(paired_p([1, np.nan]))
+
+
+def test_names_stay_text_in_latex():
+    odd = fuo.Scheme("[a]_b & 5%\n\n\\input{x}--$", "TOUR2", "F")
+    problem = fuo.Function(ones, fuo.Bits(40), name="#1 ~^<")
+    source = fuo.compare(problem, [odd, "RAND-R"], plot=False, **SMALL).to_latex()
+    name = r"{[}a{]}\_b \& 5\% \textbackslash{}input\{x\}-{}-\$"
+    assert (
+        source.count(name) == 2 and r"\#1 \textasciitilde{}\textasciicircum{}\textless{}" in source
+    )
+    rows = [line for line in source.splitlines() if line.endswith(r"\\")]
+    assert [row.count(" & ") for row in rows] == [4, 4, 4] and "& $-$" in rows[-1]
+    assert latex.text("95 %") == r"95 \%"
+
+
+@pytest.mark.parametrize("kind", ["final", "curves"])
+@pytest.mark.parametrize("count, letters", [(12, 30), (2, 120)])
+def test_legends_fit_in_the_figure_and_leave_room_for_the_data(kind, count, letters):
+    own = [fuo.Scheme(str(number).ljust(letters, "m"), "FUSS") for number in range(count)]
+    problem, settings = fuo.Function(ones, fuo.Bits(40)), SMALL | {"runs": 2, "plot": False}
+    panel = fuo.compare(problem, ["TOUR2-F", "TOUR4-F", *own], **settings).plot(kind)
+    figure = panel.figure
+    figure.canvas.draw()
+    box = figure.legends[0].get_window_extent()
+    assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
+    assert not box.overlaps(panel.bbox) and panel.bbox.height > 2 * figure.dpi
+
+
+def test_a_saved_pdf_has_no_type_3_font_and_no_setting_changes(own_deletions, tmp_path):
+    with plt.rc_context({"pdf.fonttype": 3}):
+        figure = own_deletions.plot().figure
+        figure.savefig(tmp_path / "one.pdf")
+        assert plt.rcParams["pdf.fonttype"] == 3
+        with PdfPages(tmp_path / "many.pdf") as pages:
+            pages.savefig(figure)
+    saved = (tmp_path / "one.pdf").read_bytes()
+    assert b"/Type3" not in saved and b"/CIDFontType2" in saved
+    assert b"/Type3" in (tmp_path / "many.pdf").read_bytes()
+
+
+def test_the_examples_in_the_docstrings_run():
+    failed, tried = doctest.testmod(fuo.comparison)
+    assert tried and not failed

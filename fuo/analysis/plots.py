@@ -6,7 +6,6 @@ Most return their figure and a table of what it shows. Intervals are 95 %.
 import math
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from numpy.typing import ArrayLike
 from fuo.analysis import style
 from fuo.analysis.statistics import Estimate, Sample, mean, sample, slope, times
 from fuo.engine.population import LARGEST
-from fuo.engine.schemes import parse_scheme
+from fuo.engine.schemes import DELETIONS
 from fuo.errors import InputError
 
 ARROW: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
@@ -140,12 +139,18 @@ def tournament_panel(panel: Axes, rows: pd.DataFrame, value: str = "objective") 
 
 
 def tournament_sizes(rows: pd.DataFrame) -> dict[str, int]:
-    """The size of each scheme that is named for its tournament, unlike "auto" or a user's own."""
-    sizes, schemes = {}, rows[["scheme", "selection", "deletion"]].drop_duplicates()
-    for name, selection, deletion in schemes.values:
-        with suppress(InputError):
-            if name == f"{selection}-{deletion}" and (size := parse_scheme(name).tournament):
-                sizes[name] = size
+    """The tournament size of each scheme that is drawn on a curve over sizes.
+
+    A built-in tournament always is. Users' own are if they share a deletion at different sizes.
+    """
+    schemes = rows[["scheme", "selection", "deletion"]].drop_duplicates()
+    schemes = schemes[schemes["selection"].str.fullmatch("TOUR[0-9]+")]
+    sizes = {}
+    for deletion, group in schemes.groupby("deletion", sort=False):
+        a_curve = len(group) > 1 and group["selection"].is_unique
+        for name, selection in zip(group["scheme"], group["selection"], strict=True):
+            if a_curve or (deletion in DELETIONS and name == f"{selection}-{deletion}"):
+                sizes[name] = int(selection.removeprefix("TOUR"))
     return sizes
 
 
@@ -217,8 +222,8 @@ def curve_plot(
         style.reference(panel, optimum)
         panel.set(xlabel=unit.capitalize(), xlim=(0, grid[-1] / per), ylim=ylim)
         panel.set_title(style.title(deletion) if split else "")
-        panel.legend(**style.noted(LEVEL))
     axes[0].set_ylabel(style.plain(ylabel))
+    style.legends_inside(figure, LEVEL)
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from fuo.engine import schemes
 
 WIDTH = 9.0  # inches: a notebook's column at 100 dots per inch
 NARROW = 6.0  # a figure of one panel
+LEGEND_HEIGHT = 0.7  # a figure grows by as much as its legend is higher than this
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 SELECTIONS = {
@@ -134,6 +136,16 @@ def plain(text: object) -> str:
     return re.sub("^_", " _", str(text).replace("$", r"\$"))
 
 
+class PrintableFigure(Figure):
+    """Saves text as TrueType. Publishers refuse the Type 3 fonts that are matplotlib's default."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        # PdfPages embeds its fonts when it closes, so its pages must follow the global setting.
+        fonts: Any = {} if isinstance(fname, PdfPages) else {"pdf.fonttype": 42, "ps.fonttype": 42}
+        with plt.rc_context(fonts):
+            super().savefig(fname, **options)
+
+
 def panels(
     count: int = 1, columns: int = 2, height: float | None = None, **options: Any
 ) -> tuple[Figure, list[Axes]]:
@@ -141,9 +153,8 @@ def panels(
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     size = (NARROW if count == 1 else WIDTH, rows * (height or (3.6 if rows == 1 else 3.0)))
-    figure, grid = plt.subplots(
-        rows, columns, figsize=size, layout="constrained", squeeze=False, **options
-    )
+    options |= {"figsize": size, "layout": "constrained", "FigureClass": PrintableFigure}
+    figure, grid = plt.subplots(rows, columns, squeeze=False, **options)
     for spare in grid.flat[count:]:
         spare.remove()
     axes = list(grid.flat[:count])
@@ -172,6 +183,19 @@ def legend(figure: Figure, columns: int = 5, note: str | None = None) -> None:
         if count == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:
             break
         drawn.remove()
+    width, height = drawn.get_window_extent().size / figure.dpi
+    figure.set_figwidth(max(figure.get_figwidth(), width + 0.2))
+    figure.set_figheight(figure.get_figheight() + max(height - LEGEND_HEIGHT, 0))
+
+
+def legends_inside(figure: Figure, note: str | None = None) -> None:
+    """A legend in each panel or, if one would fill too much of its panel, one above them all."""
+    legends = [panel.legend(**noted(note)) for panel in figure.axes]
+    room = 0.7 * figure.axes[0].bbox.size
+    if any((each.get_window_extent().size > room).any() for each in legends):
+        for each in legends:
+            each.remove()
+        legend(figure, note=note)
 
 
 def reference(panel: Axes, value: float | None, label: str = "optimum") -> None:
