@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-import matplotlib
 import pandas as pd
 from IPython.display import Markdown, display
 from matplotlib.artist import Artist
@@ -55,8 +54,6 @@ class Notebook:
         self._manifest.parameters = {key: repr(value) for key, value in parameters.items()}
         logging.getLogger("fuo").setLevel(logging.ERROR)  # "compiling" must not become an output
         style.apply()
-        if scale == "quick":  # a PDF with real fonts, as publishers want, takes twice as long
-            matplotlib.rcParams["pdf.fonttype"] = 3
         self._save()
         self._mention_changes()
 
