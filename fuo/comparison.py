@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from html import escape
+from itertools import chain, count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fuo.analysis import latex
@@ -50,12 +51,20 @@ def compare(
         plot: whether to draw `Comparison.plot()`.
         settings: those of `fuo.sweep`, of which only `population` may be a list.
 
+    Returns:
+        A `Comparison`. Print it, or take its `table`, `plot()` or `to_latex()`.
+
     Example:
         >>> import fuo
         >>> tours = fuo.problems.RandomTSP(10)
         >>> found = fuo.compare(tours, ["TOUR2-R", "TOUR2-F"], population=50, stall=10, plot=False)
-        >>> list(found.table["baseline"])
-        ['TOUR2-R', 'TOUR2-R']
+        >>> print(found)  # doctest: +ELLIPSIS
+        random-tsp...: means of 20 runs with 95 % intervals; lower is better.
+        ...
+        >>> found.table[["scheme", "runs", "baseline"]]
+            scheme  runs baseline
+        0  TOUR2-R    20  TOUR2-R
+        1  TOUR2-F    20  TOUR2-R
     """
     sources = axis("the list of problems", problem)
     runs, seed = whole("runs", runs, 2 if len(sources) == 1 else 1), whole("seed", seed, 0)
@@ -79,10 +88,12 @@ def compare(
     tasks = plan(sources, schemes, runs=runs, seed=seed, record=record, **settings)
     _refuse_repeats(tasks)
     notices.check_budget(task.settings for task in tasks)
-    parts = _parts({task.settings.scheme: task.settings.parsed for task in tasks})
+    parsed = {task.settings.scheme: task.settings.parsed for task in tasks}
+    parts = {kind: _labels(parsed, kind) for kind in ("selection", "deletion")}
     rows = execute(tasks, **how)
-    names = tuple(getattr(s, "name", i.name) for s, i in zip(sources, instances, strict=True))
-    comparison = Comparison(rows, names, instances[0].unit, instances[0].sign, parts)
+    names = [getattr(s, "name", i.name) for s, i in zip(sources, instances, strict=True)]
+    unit, sign = instances[0].unit, instances[0].sign
+    comparison = Comparison(rows, _subject(names), unit, sign, len(sources), parts)
     if plot:
         comparison.plot()
     return comparison
@@ -97,32 +108,34 @@ def _refuse_repeats(tasks: Sequence[Task]) -> None:
         seen.add(task.key)
 
 
-def _parts(schemes: Mapping[str, Scheme]) -> dict[str, dict[str, str]]:
-    """By scheme, a label for its selection and for its deletion, equal only for equal parts.
+def _subject(names: Sequence[str]) -> str:
+    """The instances' names, or the first and the last of many."""
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) <= 3:
+        return ", ".join(distinct)
+    span, stand_ins = f"{distinct[0]} to {distinct[-1]}", sum(STAND_IN in name for name in names)
+    return f"{span} ({STAND_IN}s: {stand_ins})" if stand_ins else span
+
+
+def _labels(schemes: Mapping[str, Scheme], kind: str) -> dict[str, str]:
+    """By scheme, a label for its "selection" or its "deletion", equal only for equal parts.
 
     A function's name will not do, since two lambdas or partials may share it. A deletion is called
     "mine" if its schemes are "TOUR2-mine", "TOUR4-mine" and so on.
     """
-    labels: dict[str, dict[str, str]] = {}
-    for place, (kind, built_in) in enumerate(
-        {"selection": SELECTIONS, "deletion": DELETIONS}.items()
-    ):
-        labels[kind] = {name: getattr(scheme, kind) for name, scheme in schemes.items()}
-        own = {name: s.parts[place] for name, s in schemes.items() if callable(s.parts[place])}
-        digests = {id(function): fingerprint(function).digest for function in own.values()}
-        sharing = defaultdict(list)
-        for name, function in own.items():
-            sharing[digests[id(function)]].append(name)
-        taken = {*built_in, *(label for name, label in labels[kind].items() if name not in own)}
-        for names in sharing.values():
-            endings = {name.removeprefix(f"{schemes[name].selection}-") for name in names}
-            label = stem = endings.pop() if len(endings) == 1 else labels[kind][names[0]]
-            number = 1
-            while label in taken:
-                number += 1
-                label = f"{stem} ({number})"
-            taken.add(label)
-            labels[kind] |= dict.fromkeys(names, label)
+    labels, sharing = {}, defaultdict(list)
+    for name, scheme in schemes.items():
+        part = scheme.parts[kind == "deletion"]
+        if callable(part):
+            sharing[fingerprint(part).digest].append(name)
+        else:
+            labels[name] = getattr(scheme, kind)
+    for names in sharing.values():
+        endings = {name.removeprefix(f"{schemes[name].selection}-") for name in names}
+        stem = endings.pop() if len(endings) == 1 else getattr(schemes[names[0]], kind)
+        taken = {*SELECTIONS, *DELETIONS, *labels.values()}
+        candidates = chain([stem], (f"{stem} ({number})" for number in count(2)))
+        labels |= dict.fromkeys(names, next(each for each in candidates if each not in taken))
     return labels
 
 
@@ -135,6 +148,10 @@ class _Line(NamedTuple):
     baseline: str
     gain: Estimate
     p: float
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.scheme == self.baseline
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,10 +168,12 @@ class Comparison:
     """
 
     rows: "pd.DataFrame"
-    _names: tuple[str, ...]  # of the instances
+    _name: str
     _unit: str
     _sign: int
-    _parts: Mapping[str, Mapping[str, str]]
+    # Pickles of earlier releases lack these three, and take the defaults.
+    _instances: int = 1
+    _parts: Mapping[str, Mapping[str, str]] | None = None
     _against: str | None = None
 
     @property
@@ -217,8 +236,8 @@ class Comparison:
             figure = plots.tournament_plot(rows, label, value=self._measure, zoom=zoom)[0]
         else:
             figure = plots.runs_plot(rows, label, self._measure)
-        if STAND_IN in self._subject:
-            figure.supxlabel(style.plain(self._subject), size="small", wrap=True)
+        if STAND_IN in self._name:
+            figure.supxlabel(style.plain(self._name), size="small", wrap=True)
         return figure.axes[0]
 
     def __repr__(self) -> str:
@@ -231,7 +250,7 @@ class Comparison:
     @property
     def _populations_vary(self) -> bool:
         """Whether several were asked for. That "auto" chooses its own does not count."""
-        return bool(self.rows.groupby(["scheme", "run"]).size().max() > len(self._names))
+        return bool(self.rows.groupby(["scheme", "run"]).size().max() > self._instances)
 
     @property
     def _measure(self) -> str:
@@ -246,22 +265,13 @@ class Comparison:
         return self._sign if self._measure == "objective" else -1
 
     @property
-    def _subject(self) -> str:
-        """The instances' names, or the first and the last of many."""
-        names = list(dict.fromkeys(self._names))
-        if len(names) <= 3:
-            return ", ".join(names)
-        stand_ins = sum(STAND_IN in name for name in self._names)
-        return f"{names[0]} to {names[-1]}" + f" ({STAND_IN}s: {stand_ins})" * bool(stand_ins)
-
-    @property
     def _caption(self) -> str:
         better = "higher" if self._direction > 0 else "lower"
-        each, instances = self.rows["run"].nunique(), len(self._names)
-        runs = f"{each * instances} runs" + f", {each} on each of {instances} instances," * (
-            instances > 1
-        )
-        caption = f"{self._subject}: means of {runs} with 95 % intervals; {better} is better."
+        each = self.rows["run"].nunique()
+        runs = f"{each * self._instances} runs"
+        if self._instances > 1:
+            runs += f", {each} on each of {self._instances} instances,"
+        caption = f"{self._name}: means of {runs} with 95 % intervals; {better} is better."
         if lost := (self.rows["objective"].abs() > LARGEST).sum():
             caption += f" {lost} run(s) found no allowed solution, so their schemes have no mean."
         return caption
@@ -272,21 +282,23 @@ class Comparison:
         if not self._populations_vary:  # "auto" may choose a population for each instance
             rows["population"] = rows.groupby("scheme")["population"].transform("max")
         rows["instance"] = rows.groupby(["scheme", "population", "run"]).cumcount()
-        return rows.assign(**{kind: rows["scheme"].map(to) for kind, to in self._parts.items()})
+        for kind, labels in (self._parts or {}).items():
+            rows[kind] = rows["scheme"].map(labels)
+        return rows
 
-    def _baseline(self, scheme: str) -> str:
-        selections = self._parts["selection"]
+    def _baseline(self, scheme: str, selections: Mapping[str, str]) -> str:
         if self._against == SAME_SELECTION:
             return next(name for name in selections if selections[name] == selections[scheme])
         return self._against or next(iter(selections))
 
     def _lines(self) -> list[_Line]:
         lines, paired = [], self._paired()
+        selections = dict(zip(paired["scheme"], paired["selection"], strict=True))
         for _, rows in paired.groupby("population") if self._populations_vary else [(0, paired)]:
             populations = dict(zip(rows["scheme"], rows["population"], strict=True))
             samples = {scheme: sample(rows, scheme, self._measure) for scheme in populations}
             for scheme, own in samples.items():
-                baseline = self._baseline(scheme)
+                baseline = self._baseline(scheme, selections)
                 other = samples[baseline]
                 gain = difference(own, other).linear(self._direction)
                 p = math.nan if scheme == baseline else paired_p(own.values - other.values)
@@ -305,8 +317,8 @@ class Comparison:
         gain = f"gain over {lines[0].baseline}"
         if self._against == SAME_SELECTION:
             gain = "gain"
-            columns["baseline"] = [line.baseline * (line.scheme != line.baseline) for line in lines]
-        columns[gain] = [str(line.gain) * (line.scheme != line.baseline) for line in lines]
+            columns["baseline"] = ["" if line.is_baseline else line.baseline for line in lines]
+        columns[gain] = ["" if line.is_baseline else str(line.gain) for line in lines]
         columns["p (paired, Holm)"] = [_p_text(p) for p in holm([line.p for line in lines])]
         return pd.DataFrame(columns)
 

@@ -17,7 +17,7 @@ from scipy import stats
 import fuo
 from fuo.analysis import latex, style
 from fuo.analysis.significance import holm, paired_p
-from fuo.reproduce import stand_ins
+from fuo.experiments import stand_ins
 
 ones = njit(lambda x: np.count_nonzero(x))
 SMALL = {"runs": 8, "population": 20, "evaluations": 300}
@@ -124,7 +124,10 @@ def test_auto_and_own_schemes_are_compared_with_the_baseline_whatever_their_popu
     assert table.gain["auto"] == pytest.approx(table["mean"]["auto"] - table["mean"]["TOUR2-R"])
     (panel,) = plt.gcf().axes
     assert drawn_labels() == {"TOUR2-R", "auto", r"TOUR-de-\$force", "FUSS-2"}
-    assert len({line.get_color() for line in panel.lines} - {style.colour("FUSS")}) == 4
+    assert len({line.get_color() for line in panel.lines}) == 4
+    assert style.line("FUSS-2")["linestyle"] not in [
+        dashes for _, dashes in style.DELETIONS.values()
+    ]
     panel = comparison.plot("final")
     assert list(panel.lines[-1].get_xdata()) == list(table["mean"]) and drawn_labels()
     with pytest.warns(UserWarning, match="1,000"):
@@ -312,6 +315,21 @@ def test_a_saved_pdf_has_no_type_3_font_and_no_setting_changes(own_deletions, tm
     saved = (tmp_path / "one.pdf").read_bytes()
     assert b"/Type3" not in saved and b"/CIDFontType2" in saved
     assert b"/Type3" in (tmp_path / "many.pdf").read_bytes()
+
+
+def test_tiny_objectives_are_printed_as_powers_of_ten():
+    sphere = fuo.Function(lambda x: 1e-26 * (x @ x), fuo.Box([-1] * 9, [1] * 9), minimize=True)
+    comparison = fuo.compare(sphere, "RAND-R,TOUR4-R", plot=False, jobs=1, **SMALL)
+    assert f" {comparison.table['mean'][0]:.2g} [" in str(comparison)
+    assert "000000" not in str(comparison) and r"\times 10^{-27}$" in comparison.to_latex()
+    assert latex.numbers("-7e-27 [-∞, -2]") == r"$-7 \times 10^{-27}$ [$-$$\infty$, $-$2]"
+
+
+def test_a_comparison_pickled_by_an_earlier_release_still_works():
+    made = fuo.compare(fuo.Function(ones, fuo.Bits(40)), "TOUR2-R,TOUR4-F", plot=False, **SMALL)
+    old = object.__new__(type(made))
+    vars(old).update(rows=made.rows, _name="<lambda>", _unit=made._unit, _sign=1)
+    assert old.table.equals(made.table) and len(old.plot().lines) == 2
 
 
 def test_the_examples_in_the_docstrings_run():

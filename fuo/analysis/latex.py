@@ -17,7 +17,7 @@ ESCAPES = str.maketrans(
         '"': r"\texttt{\char34}",
     }
 )
-SIGNS = str.maketrans({"-": "$-$", "∞": r"$\infty$", "<": "$<$"})
+SIGNS = {"-": "$-$", "∞": r"$\infty$", "<": "$<$"}
 
 
 def text(words: object) -> str:
@@ -26,13 +26,22 @@ def text(words: object) -> str:
     return re.sub("-(?=-)", "-{}", line.translate(ESCAPES))
 
 
+def numbers(value: object) -> str:
+    """An estimate or a p-value as we print them, with true signs and powers of ten."""
+
+    def typeset(match: re.Match[str]) -> str:
+        return rf"${match[1]} \times 10^{{{int(match[2])}}}$" if match[1] else SIGNS[match[0]]
+
+    return re.sub(r"(-?[\d.]+)e([-+]\d+)|[-∞<]", typeset, str(value))
+
+
 def table(
     caption: str, head: Sequence[str], rows: Iterable[Sequence[object]], words: Collection[int]
 ) -> str:
     """A `table` for the booktabs package. The columns at the places `words` are not numbers."""
 
     def cell(place: int, value: object) -> str:
-        return text(value) if place in words else str(value).translate(SIGNS)
+        return text(value) if place in words else numbers(value)
 
     alignment = "".join("l" if place in words else "r" for place in range(len(head)))
     lines = [

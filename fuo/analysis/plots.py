@@ -148,8 +148,9 @@ def tournament_sizes(rows: pd.DataFrame) -> dict[str, int]:
     sizes = {}
     for deletion, group in schemes.groupby("deletion", sort=False):
         a_curve = len(group) > 1 and group["selection"].is_unique
+        built_in = str(deletion).rstrip("0123456789") in DELETIONS
         for name, selection in zip(group["scheme"], group["selection"], strict=True):
-            if a_curve or (deletion in DELETIONS and name == f"{selection}-{deletion}"):
+            if a_curve or (built_in and name == f"{selection}-{deletion}"):
                 sizes[name] = int(selection.removeprefix("TOUR"))
     return sizes
 
