@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from fuo.analysis.readings import Choice, Option
 from fuo.checks import choice, number, whole
 from fuo.errors import InputError
 from fuo.experiments.benchmarks import SET_COVERS, Benchmark
@@ -9,6 +10,58 @@ from fuo.experiments.experiment import Bounds, Experiment, fuds_bounds, typical_
 from fuo.problems import SetCover
 
 CHEAPEST = 5  # Beasley and Chu draw only from this many of each row's cheapest columns
+
+MUTATION = Choice(
+    "the mutation",
+    [
+        Option(
+            "10 flips by schedule",
+            "XIV's mutation follows Beasley and Chu, whose flips rise from 1 to 10 early in a run.",
+            {"flips": 10, "schedule": True},
+        ),
+        Option(
+            "10 flips",
+            "The paper names no schedule, and XI's mutation does not change during a run.",
+            {"flips": 10, "schedule": False},
+        ),
+        Option(
+            "1 flip",
+            "The paper gives no number of flips, and its other mutations make one small change.",
+            {"flips": 1, "schedule": False},
+        ),
+    ],
+)
+REPAIR = Choice(
+    "the repair",
+    [
+        Option(
+            "cheapest",
+            "XIV names no repair. The simplest gives an uncovered row its cheapest column.",
+            {"repair": "cheapest"},
+        ),
+        Option(
+            "greedy",
+            "Beasley and Chu give an uncovered row the column of least cost per newly covered row.",
+            {"repair": "greedy"},
+        ),
+    ],
+)
+PRUNING = Choice(
+    "pruning",
+    [
+        Option(
+            "pruned",
+            "Beasley and Chu's repair ends by dropping the columns that a child does not need.",
+            {"prune": True},
+        ),
+        Option(
+            "not pruned",
+            'XIV takes only "representation, mutation operators and crossover" from them, and XI '
+            "adds a child as mutation leaves it.",
+            {"prune": False},
+        ),
+    ],
+)
 
 
 def set_covering(
@@ -19,6 +72,8 @@ def set_covering(
     schedule: bool = True,
     repair: str = "cheapest",
     prune: bool = True,
+    crossover: float = 0.8,
+    mutation: float = 0.2,
     bounds: Bounds = "typical",
     stall: int | None = 40,
 ) -> Experiment:
@@ -28,6 +83,7 @@ def set_covering(
         problem: "scp42", "scpa1" or "scpb1" from OR-Library, or your own `SetCover`.
         optimum: your own instance's least cost, if it is known. A run ends there.
         flips, schedule, repair, prune: the operators, as in `fuo.problems.SetCover`.
+        crossover, mutation: their probabilities. The paper's other experiments have 0.5 for both.
         bounds: of FUDS's levels. "typical" reaches from the fitness of a typical first cover to
             the best possible, and "problem" from 0; or any `bounds` of `fuo.optimize`.
         stall: the generations without improvement that end a run.
@@ -35,8 +91,15 @@ def set_covering(
     >>> print(set_covering().compare(["TOUR4-R", "TOUR4-F"], population=250, runs=20))
     """
     operators = {"flips": flips, "schedule": schedule, "repair": repair, "prune": prune}
+    rates = {"crossover": crossover, "mutation": mutation}
     made_by = partial(
-        set_covering, problem=problem, optimum=optimum, **operators, bounds=bounds, stall=stall
+        set_covering,
+        problem=problem,
+        optimum=optimum,
+        **operators,
+        **rates,
+        bounds=bounds,
+        stall=stall,
     )
     if not isinstance(problem, str | SetCover):
         raise InputError(f"problem must be a benchmark's name or a SetCover, not {problem!r}")
@@ -56,13 +119,12 @@ def set_covering(
         return (low if low < best() else 0), best()
 
     settings = {
-        "crossover": 0.8,
-        "mutation": 0.2,
+        **{name: number(name, rate, 0, 1) for name, rate in rates.items()},
         "bounds": fuds_bounds(bounds, typical=typical, problem=lambda: (0, best())),
         "stall": None if stall is None else whole("stall", stall),
         "target": optimum,
     }
-    return Experiment(made_by, source, settings, optimum)
+    return Experiment(made_by, source, settings, optimum, [MUTATION, REPAIR, PRUNING])
 
 
 def _least_cost(problem: SetCover) -> float:
