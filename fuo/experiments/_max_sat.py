@@ -4,11 +4,79 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from fuo.analysis.readings import Choice, Option
 from fuo.checks import whole
 from fuo.errors import InputError
 from fuo.experiments.benchmarks import CLAUSES, FORMULAS, TYPICAL_CLAUSES, Benchmark
 from fuo.experiments.experiment import Bounds, Experiment, fuds_bounds, typical_objective
 from fuo.problems import MaxSat
+
+# FUDS's lower bound on the paper's formulas, in satisfied clauses
+LOWEST = {"typical": TYPICAL_CLAUSES, "wide": 500, "wider": 450}
+
+BOUNDS = Choice(
+    "FUDS's bounds",
+    [
+        Option(
+            "from 565",
+            "A typical random assignment, like our bounds on the other problems. But FUSS-F could "
+            'not then spread "in both directions", as it does in Figure 11.',
+            {"bounds": "typical"},
+            fits_text=False,
+        ),
+        Option(
+            "from 500",
+            'V allows "reasonable" bounds. This round one is below nearly every random assignment.',
+            {"bounds": "wide"},
+        ),
+        Option("from 450", "Another such bound, with more room to spare.", {"bounds": "wider"}),
+        Option(
+            "range seen",
+            "V fixes the bounds beforehand. This stands for bounds read off a trial run.",
+            {"bounds": None},
+        ),
+        Option(
+            "all possible",
+            'V names first "the minimum and maximum fitness values possible". But √P levels from 0 '
+            'are too coarse for the "flat" TOUR4-F of Figure 11.',
+            {"bounds": "problem"},
+            fits_text=False,
+        ),
+        Option(
+            "present range",
+            "Other implementations of FUDS follow the population, but V's levels do not move.",
+            {"bounds": "present"},
+            fits_text=False,
+        ),
+    ],
+)
+LEVELS = Choice(
+    "the number of levels",
+    [
+        Option(
+            "√P",
+            'V calls the square root of the population P "a good rule of thumb".',
+            {"levels": None},
+        ),
+        Option(
+            "100",
+            'V finds FUDS "not very sensitive" to it, and X-C allows up to a level for each value.',
+            {"levels": 100},
+        ),
+    ],
+)
+STOP = Choice(
+    "the stop rule",
+    [
+        Option(
+            "stall 40",
+            "XV waits 40 generations for an improvement in Figure 11.",
+            {"stall": 40},
+        ),
+        Option("stall 20", "XV gives no rule for Figures 10 and 12: half as long.", {"stall": 20}),
+        Option("stall 80", "Likewise, twice as long.", {"stall": 80}),
+    ],
+)
 
 
 def max_sat(
@@ -17,6 +85,7 @@ def max_sat(
     problem: MaxSat | Sequence[MaxSat] | None = None,
     reciprocal: bool = False,
     bounds: Bounds = "typical",
+    levels: int | None = None,
     stall: int | None = 40,
 ) -> Experiment:
     """Figures 10 to 12: the assignment that satisfies most clauses of a formula.
@@ -25,8 +94,10 @@ def max_sat(
         formulas: how many of the 100 in SATLIB's uf150-645 to use. `runs` counts for each.
         problem: your own `MaxSat` instead, or a list of them with equally many clauses.
         reciprocal: fitness is 1 / (1 + unsatisfied clauses), as section XVI suggests.
-        bounds: of FUDS's levels. "typical" reaches from a typical random assignment to all
-            clauses, and "problem" from none; or any `bounds` of `fuo.optimize`.
+        bounds: of FUDS's levels, which reach up to all clauses. "typical" starts at a typical
+            random assignment (565 clauses), "wide" at 500, "wider" at 450 and "problem" at 0. On
+            your own formulas they keep their proportions. Or any `bounds` of `fuo.optimize`.
+        levels: their number; by default the square root of the population.
         stall: the generations without improvement that end a run.
 
     >>> print(max_sat().compare(["TOUR2-R", "TOUR2-F"], population=500))
@@ -37,6 +108,7 @@ def max_sat(
         problem=problem,
         reciprocal=reciprocal,
         bounds=bounds,
+        levels=levels,
         stall=stall,
     )
     if problem is None:
@@ -49,15 +121,19 @@ def max_sat(
     def fitness(satisfied: float) -> float:
         return 1 / (1 + clauses - satisfied) if reciprocal else satisfied
 
-    def typical() -> Bounds:
-        satisfied = TYPICAL_CLAUSES if problem is None else typical_objective(sources)
-        return fitness(min(satisfied, clauses - 1)), fitness(clauses)
+    def reaching(lowest: int) -> Bounds:
+        typical = TYPICAL_CLAUSES if problem is None else typical_objective(sources)
+        missed = max(clauses - typical, 1) * (CLAUSES - lowest) / (CLAUSES - TYPICAL_CLAUSES)
+        return fitness(max(clauses - missed, 0)), fitness(clauses)
 
-    bounds = fuds_bounds(bounds, typical=typical, problem=lambda: (fitness(0), fitness(clauses)))
+    named = {name: partial(reaching, lowest) for name, lowest in LOWEST.items()}
+    bounds = fuds_bounds(bounds, **named, problem=lambda: (fitness(0), fitness(clauses)))
     settings = {"crossover": 0.5, "mutation": 0.5, "bounds": bounds}
+    settings["fuds_levels"] = None if levels is None else whole("levels", levels)
     settings["stall"] = None if stall is None else whole("stall", stall)
     sources = [each.replace(reciprocal=reciprocal) for each in sources]
-    return Experiment(made_by, sources, settings, CLAUSES if problem is None else None)
+    optimum = CLAUSES if problem is None else None
+    return Experiment(made_by, sources, settings, optimum, [BOUNDS, LEVELS, STOP])
 
 
 def _own(problem: Any) -> list[MaxSat]:
