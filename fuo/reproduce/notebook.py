@@ -112,15 +112,16 @@ class Notebook:
                 `scope` that the changes leave, in words: "population 250".
             settings: those of `fuo.sweep`, in place of the experiment's own.
         """
-        experiments = {"": experiment} if isinstance(experiment, Experiment) else experiment
 
         def design(
+            experiment: Experiment | Mapping[str, Experiment] = experiment,
             claims: Sequence[Claim] = claims,
             schemes: Sequence[str] = schemes,
             runs: int = runs,
             looks: int = looks,
             **changed: Any,
         ) -> Design:
+            experiments = {"": experiment} if isinstance(experiment, Experiment) else experiment
             counts = self.pick(
                 paper=[runs * 2**i for i in range(looks)], quick=[max(runs // 20, 2)]
             )
