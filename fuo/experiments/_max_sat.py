@@ -18,13 +18,6 @@ BOUNDS = Choice(
     "FUDS's bounds",
     [
         Option(
-            "from 565",
-            "A typical random assignment, like our bounds on the other problems. But FUSS-F could "
-            'not then spread "in both directions", as it does in Figure 11.',
-            {"bounds": "typical"},
-            fits_text=False,
-        ),
-        Option(
             "from 500",
             'V allows "reasonable" bounds. This round one is below nearly every random assignment.',
             {"bounds": "wide"},
@@ -34,6 +27,13 @@ BOUNDS = Choice(
             "range seen",
             "V fixes the bounds beforehand. This stands for bounds read off a trial run.",
             {"bounds": None},
+        ),
+        Option(
+            "from 565",
+            "A typical random assignment, like our bounds on the other problems. But FUSS-F could "
+            'not then spread "in both directions", as it does in Figure 11.',
+            {"bounds": "typical"},
+            fits_text=False,
         ),
         Option(
             "all possible",
@@ -84,7 +84,7 @@ def max_sat(
     *,
     problem: MaxSat | Sequence[MaxSat] | None = None,
     reciprocal: bool = False,
-    bounds: Bounds = "typical",
+    bounds: Bounds = "wide",
     levels: int | None = None,
     stall: int | None = 40,
 ) -> Experiment:

@@ -79,6 +79,24 @@ def test_a_user_s_instance_gets_bounds_that_hold_its_best(make, problem, fitness
     assert all(low < fitness(found) <= high * 1.005 for found in rows["objective"])
 
 
+def test_max_sat_s_bounds_keep_their_proportions_on_other_formulas():
+    names = {"typical": 565, "wide": 500, "wider": 450, "problem": 0}
+    for name, lowest in names.items():
+        assert experiments.max_sat(bounds=name)._settings["bounds"] == (lowest, 645)
+    rng = np.random.default_rng(1)
+    clauses = [(1 + rng.permutation(50)[:3]) * rng.choice([-1, 1], 3) for _ in range(215)]
+    third = experiments.max_sat(problem=MaxSat(50, clauses))
+    assert third.settings["bounds"] == pytest.approx((500 / 3, 645 / 3), rel=0.02)
+
+
+def test_bounds_and_levels_leave_the_keys_of_random_deletion_alone():
+    sat = experiments.max_sat(problem=FORMULA)
+    readings = [sat._under(each) for each in every_reading(sat.choices)]
+    rows = pd.concat(each.sweep(["TOUR2-R", "TOUR2-F"], population=10) for each in readings)
+    keys = rows.groupby("scheme")["key"].nunique()
+    assert keys["TOUR2-R"] == rows["stall"].nunique() < keys["TOUR2-F"]
+
+
 def test_the_least_cost_is_a_bound_on_every_cover():
     covers = [np.array(bits) for bits in itertools.product([False, True], repeat=5)]
     rows = [[0, 1, 4], [1, 2, 4], [0, 2, 3], [3, 4]]
@@ -131,6 +149,7 @@ def test_a_missing_file_gives_labelled_stand_ins(tmp_path, monkeypatch):
         (lambda: experiments.tsp().replace(citys=9), "Did you mean cities"),
         (lambda: experiments.set_covering("scp43"), "unknown benchmark"),
         (lambda: experiments.set_covering(repair="best"), "unknown repair"),
+        (lambda: experiments.max_sat(levels=0), "levels"),
         (lambda: experiments.max_sat(101), "at most 100"),
         (lambda: experiments.max_sat(problem=[FORMULA, MaxSat(1, [[1]])]), "equally many"),
         (lambda: experiments.deceptive(delta=2), "delta"),
