@@ -152,6 +152,16 @@ class TSP(Problem):
         return matrix
 
     @property
+    def coordinates(self) -> Array | None:
+        """A row for each city, to draw it by; None if the distances were given as a table.
+
+        Under the metric GEO, a row is the longitude and the latitude in degrees.
+        """
+        if self._metric == METRICS["GEO"][0] and len(self._points):
+            return np.degrees(self._points[:, ::-1])
+        return self._points.copy() if len(self._points) else None
+
+    @property
     def parameters(self) -> dict[str, Any]:
         """`closed` is among them only where it is False, so that stored runs keep their keys."""
         hidden = ("closed",) * self.closed

@@ -53,3 +53,10 @@ def test_options_show_only_where_they_are_set():
     other = RandomTSP(5, symmetric=False, closed=False).instance(1, 0)
     assert other.parameters["closed"] is False and "symmetric=False" in other.name
     assert len(np.unique(other.distances)) == 5 * 4 + 1
+
+
+def test_coordinates_are_those_given_and_a_table_has_none():
+    assert np.array_equal(INSTANCES["exact"].coordinates, POINTS)
+    assert INSTANCES["symmetric"].coordinates is None
+    globe = TSP.from_coordinates([[38.30, 20.45], [-10.15, 5.0]], "GEO")  # degrees.minutes
+    assert globe.coordinates == pytest.approx(np.array([[20.75, 38.5], [5, -10.25]]), rel=1e-6)
