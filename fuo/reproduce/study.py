@@ -67,7 +67,9 @@ class Design:
 
     def under(self, reading: Reading) -> "Design":
         experiments = {name: each._under(reading) for name, each in self.experiments.items()}
-        return replace(self, experiments=experiments)
+        # A verdict that is not counted is not worth further runs.
+        looks = self.looks if reading.counted else self.looks[:1]
+        return replace(self, experiments=experiments, looks=looks)
 
 
 def with_readings(
