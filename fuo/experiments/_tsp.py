@@ -61,7 +61,12 @@ STOP = Choice(
     "the stop rule",
     [
         Option("stall 40", "XIII waits 40 generations for an improvement.", {"stall": 40}),
-        Option("stall 10", "A less patient user's rule.", {"stall": 10}, fits_text=False),
+        Option(
+            "stall 10",
+            "XIII rules it out. It shows what a less patient user would find.",
+            {"stall": 10},
+            fits_text=False,
+        ),
     ],
 )
 
