@@ -1,44 +1,19 @@
-"""The exact tour against brute force, and the TSP claims on made-up runs."""
-
-from itertools import permutations
+"""The TSP claims on made-up runs."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from fuo import experiments
 from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
-from fuo.errors import InputError
+from fuo.analysis.readings import every_reading
 from fuo.paper import tsp
-from fuo.paper.tsp import shortest_tour
-from fuo.problems import RandomTSP
+from fuo.sweeps.tasks import plan
+
+SIZES = (2, 3, 4, 6, 8, 12)
 
 
-def brute_force(distances):
-    tours = np.array([(0, *rest) for rest in permutations(range(1, len(distances)))])
-    return distances[tours, np.roll(tours, 1, axis=1)].sum(axis=1).min()
-
-
-@pytest.mark.parametrize("cities", [3, 4, 6, 8])
-def test_shortest_tour_equals_brute_force(cities):
-    for run in range(8):
-        distances = RandomTSP(cities).instance(3, run).distances
-        assert shortest_tour(distances) == brute_force(distances)
-
-
-def test_distant_clusters_are_joined_into_one_tour():
-    points = np.random.default_rng(1).random((9, 2)) + np.repeat(
-        [[0, 0], [9, 0], [0, 9]], 3, axis=0
-    )
-    distances = np.linalg.norm(points[:, None] - points, axis=2)
-    assert shortest_tour(distances) == pytest.approx(brute_force(distances), rel=1e-12)
-
-
-def test_asymmetric_distances_are_refused():
-    with pytest.raises(InputError, match="symmetric"):
-        shortest_tour(np.arange(9).reshape(3, 3))
-
-
-def made_up(length, populations=(250, 500, 1000, 5000), deletions="RF", **columns):
+def made_up(length, populations=(250, 500, 1000, 5000), deletions="RF", sizes=SIZES, **columns):
     """Runs of mean `length(size, deletion, population)`, where size 0 stands for FUSS."""
     rng = np.random.default_rng(1)
     rows = pd.DataFrame(
@@ -52,7 +27,7 @@ def made_up(length, populations=(250, 500, 1000, 5000), deletions="RF", **column
             **columns,
         }
         for population in populations
-        for size in (2, 3, 4, 6, 8, 12, 0)
+        for size in (*sizes, 0)
         for deletion in deletions
         for run in range(24)
     )
@@ -70,7 +45,7 @@ def as_the_paper_says(size, deletion, population):
 def the_other_way(size, deletion, population):
     gain = (0.04 if population == 250 else 0.08) * (deletion == "F")
     if not size:
-        return 4 - gain + 0.2 * (deletion == "F")
+        return 4 - gain + 0.5 * (deletion == "F")
     miss = {4: 5, 6: 7, 8: 5} if population == 5000 else {3: 5, 4: 7, 6: 5}
     miss = miss.get(size, 0)
     return 2.5 - gain + (miss * 0.02 if deletion == "R" else 0.4 + miss * 0.2)
@@ -90,6 +65,7 @@ ON_SIZES = [
     tsp.fuss_beats_tuned_when_large,
     tsp.fuds_makes_size_matter_less,
     tsp.fuds_helps_small_populations_most,
+    tsp.fuds_bears_small_populations,
 ]
 
 
@@ -101,19 +77,39 @@ def test_figure_8_claims_can_go_either_way(worlds, judge):
     assert judge(agreeing[agreeing["run"] < 6]).verdict == INCONCLUSIVE
 
 
+def test_near_optimal_means_near_the_best_size_under_random_deletion():
+    def judged(worst):  # the best size reaches 2.5 under random deletion, and 2.0 under FUDS
+        return tsp.fuds_makes_size_matter_less(
+            made_up(lambda k, d, _: {"R": (2.5, 5), "F": (2, worst)}[d][k == 12], [250])
+        )
+
+    assert (judged(2.5).verdict, judged(3).verdict) == (REPRODUCED, PARTLY)
+    assert {each["unit"] for each in judged(2.5).effects} == {"%"}
+
+
+@pytest.mark.parametrize("judge", ON_SIZES, ids=lambda claim: claim.id)
+def test_a_claim_that_lacks_its_settings_says_so(judge):
+    found = judge(made_up(as_the_paper_says, [300], sizes=[5]))
+    if judge in (tsp.fuds_always_helps, tsp.fuss_with_fuds_is_best):  # these span whatever was run
+        assert found.verdict == REPRODUCED
+    else:
+        assert found.verdict == INCONCLUSIVE
+        assert "no runs" in found.summary
+
+
 def with_history(rows, late_gain):
     """The rows of runs that shorten their tours by this much in their second half."""
     history = [np.array([[1, end + late_gain], [200, end]]) for end in rows["objective"]]
-    return rows.assign(history=history, evaluations=300, generations=300)
+    return rows.assign(history=history, evaluations=300)
 
 
 def test_figure_7_claims_can_go_either_way():
-    claims = [tsp.fuss_beats_slow_and_stuck, tsp.fuss_starts_fast, tsp.fuds_helps_convergence]
+    claims = [tsp.fuss_beats_slow_and_stuck, tsp.fuds_helps_convergence]
     rows = made_up(lambda k, d, _: as_the_paper_says(k, d, 5000), [1000])
-    assert [judge(with_history(rows, 0)).verdict for judge in claims] == [REPRODUCED] * 3
+    assert [judge(with_history(rows, 0)).verdict for judge in claims] == [REPRODUCED] * 2
     assert claims[0](with_history(rows, 1)).verdict == PARTLY
     rows = made_up(lambda k, d, _: 3 + (d == "F") * (2 - k / 12) + (k == 6) + 2 * (k == 0), [1000])
-    assert [judge(with_history(rows, 1)).verdict for judge in claims] == [NOT_REPRODUCED] * 3
+    assert [judge(with_history(rows, 1)).verdict for judge in claims] == [NOT_REPRODUCED] * 2
 
 
 def one_population(length, **options):
@@ -137,21 +133,34 @@ def test_claims_on_the_unplotted_experiments_can_go_either_way(sign, verdict):
     assert tsp.levels_matter_little(pd.concat(levels)).verdict == verdict
 
 
-def test_the_verdict_on_100_cities_says_when_it_turns_on_the_bounds():
-    def judged(*helps):
-        tables = [
-            one_population(lambda k, d, h=h: (d == "F") * (-(k < 4) if h else 1), span=str(i))
-            for i, h in enumerate(helps)
-        ]
-        found = tsp.fuds_with_100_cities(pd.concat(tables))
-        return found.verdict, found.depends_on
+@pytest.mark.parametrize(("behind", "verdict"), [(0, REPRODUCED), (1, NOT_REPRODUCED)])
+def test_the_fast_start_can_go_either_way(behind, verdict):
+    rows = [one_population(lambda k, d: behind * (k == 0), generations=n) for n in (5, 10, 20)]
+    assert tsp.fuss_starts_fast(pd.concat(rows)).verdict == verdict
 
-    assert judged(True, True) == (REPRODUCED, "")
-    assert judged(False, False) == (NOT_REPRODUCED, "")
-    assert judged(False, True) == (PARTLY, "FUDS's bounds")
+
+@pytest.mark.parametrize(
+    ("weak", "strong", "verdict"), [(-1, 0, REPRODUCED), (-1, 1, PARTLY), (1, 1, NOT_REPRODUCED)]
+)
+def test_the_claim_on_100_cities_can_go_either_way(weak, strong, verdict):
+    rows = one_population(lambda k, d: (d == "F") * (weak if k < 4 else strong))
+    assert tsp.fuds_with_100_cities(rows).verdict == verdict
 
 
 def test_a_lone_best_is_picked_as_the_padded_range_says():
     # FUSS draws from 49.5 to 73.5, and all of 71.5 to 73.5 is nearest to the best.
-    found = tsp.fuss_picks_a_lone_best(200_000, seed=1)
+    picks = tsp.lone_best_picks(200_000, seed=1)
+    found = tsp.fuss_picks_a_lone_best(picks)
     assert (found.verdict, found.held) == (REPRODUCED, 2)
+    assert tsp.fuss_picks_a_lone_best(~picks).verdict == NOT_REPRODUCED
+
+
+def test_readings_share_the_runs_that_their_choices_cannot_affect():
+    experiment = experiments.tsp()
+    readings = [experiment._under(each) for each in every_reading(experiment.choices)]
+
+    def distinct(scheme):
+        tasks = [plan(each.problem, scheme, population=250, **each.settings) for each in readings]
+        return len({task.key for (task,) in tasks})
+
+    assert (distinct("FUSS-F"), distinct("FUSS-R"), distinct("TOUR4-R")) == (32, 8, 8)
