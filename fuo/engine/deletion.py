@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fuo.compiled.calls import call_python
 from fuo.compiled.groups import any_member
-from fuo.compiled.jit import Record, inline
+from fuo.compiled.jit import Record, either, inline
 from fuo.compiled.lottery import draw_ticket
 from fuo.compiled.random import below, uniform
 from fuo.compiled.tally import entry_of
+from fuo.engine.distances import distance_between
 from fuo.engine.population import NOBODY, Population, anyone
 
 
@@ -94,18 +94,73 @@ def thin(population: Population, parent: int, rng: Record) -> Any:
 
 
 @inline
-def delete_in_python(population: Population, parent: int, rng: Record) -> Any:
-    """Whoever a user's function picks."""
-    return np.uint32(call_python(population.state.python_delete, parent))
+def sparing_the_best(population: Population, parent: int, rng: Record) -> Any:
+    """Anyone but the k fittest. Those tied at the threshold share the last safe places."""
+    state, order = population.state, population.order
+    exposed = max(np.int64(state.count) - state.reach, 1)
+    group = order.values[0].below
+    less_fit = np.int64(state.count) - order.groups.sizes[group]
+    while less_fit >= exposed:
+        group = order.values[group].below
+        less_fit -= order.groups.sizes[group]
+    if below(rng, exposed) >= less_fit:
+        return any_member(order.groups, group, rng)
+    while True:
+        slot = anyone(population, rng)
+        if population.fitness[slot] < order.values[group].fitness:
+            return slot
+
+
+@inline
+def duplicate_or_random(population: Population, parent: int, rng: Record) -> Any:
+    """The child, if it is a duplicate. Otherwise anyone."""
+    return population.state.newest if _is_duplicate(population) else anyone(population, rng)
+
+
+@inline
+def duplicate_or_worst(population: Population, parent: int, rng: Record) -> Any:
+    """The child, if it is a duplicate. Otherwise one of the least fit."""
+    return population.state.newest if _is_duplicate(population) else worst(population, parent, rng)
+
+
+@inline
+def restricted_tournament(population: Population, parent: int, rng: Record) -> Any:
+    """Harik (1995). Of k others drawn at random, the nearest is the child's rival; in a tie, the
+    first drawn. The child takes its place, unless it is less fit.
+    """
+    state, child = population.state, population.state.newest
+    rival = _another(state, rng)
+    least = distance_between(state, child, rival)
+    for _ in range(state.reach - 1):
+        other = _another(state, rng)
+        distance = distance_between(state, child, other)
+        rival, least = either(distance < least, other, rival), min(least, distance)
+    return child if population.fitness[child] < population.fitness[rival] else rival
+
+
+@inline
+def _is_duplicate(population: Population) -> bool:
+    """Whether another has the child's fitness, and is at distance 0 from it."""
+    groups, child = population.order.groups, population.state.newest
+    group = groups.slots[child].group
+    start = groups.blocks[group].start
+    for other in groups.members[start : start + groups.sizes[group]]:
+        if other != child and distance_between(population.state, child, other) == 0:
+            return True
+    return False
 
 
 @inline
 def _rival(population: Population, parent: int, rng: Record) -> Any:
     """The parent. A child without a living one meets someone else at random."""
-    if parent != NOBODY:
-        return np.uint32(parent)
-    other = below(rng, population.state.count - 1)
-    return np.uint32(other + (other >= population.state.newest))
+    return _another(population.state, rng) if parent == NOBODY else np.uint32(parent)
+
+
+@inline
+def _another(state: Record, rng: Record) -> Any:
+    """Anyone but the child."""
+    other = below(rng, state.count - 1)
+    return np.uint32(other + (other >= state.newest))
 
 
 @inline

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from fuo.compiled.calls import close_gap
 from fuo.compiled.groups import join, leave
-from fuo.compiled.jit import Array, Index, Record, inline
+from fuo.compiled.jit import Array, Index, Record, either, inline
 from fuo.compiled.lottery import set_ticket
 from fuo.compiled.order import NOT_ALLOWED, enter_order, leave_order
 from fuo.engine.population import Population
@@ -147,18 +148,33 @@ def _note_gaps(population: Population, slot: Index, rng: Record) -> Any:
 
 @inline
 def _enter_ages(population: Population, slot: Index, rng: Record) -> Any:
-    population.ages[population.state.count - 1] = slot
+    state, last = population.state, population.state.count - 1
+    population.ages[last], population.by_age[last] = slot, population.fitness[slot]
+    population.births[slot] = state.births
+    state.births += 1
     return 0
 
 
 @inline
 def _leave_ages(population: Population, slot: Index, rng: Record) -> Any:
-    ages, place = population.ages, 0
-    while ages[place] != slot:
-        place += 1
-    for older in range(place, population.state.count):
-        ages[np.uint32(older)] = ages[np.uint32(older + 1)]
+    place, count = place_of(population, slot), population.state.count
+    close_gap(population.ages, place, count)
+    close_gap(population.by_age, place, count)
     return 0
+
+
+@inline
+def place_of(population: Population, slot: Index) -> int:
+    """A slot's index among the ages of a full population: the one picked last, or by bisection."""
+    ages, births = population.ages, population.births
+    if ages[population.state.picked] == slot:
+        return np.int64(population.state.picked)  # type: ignore[return-value]
+    place, span = 0, len(ages)
+    while span > 1:
+        middle = place + span // 2
+        older = births[np.uint32(ages[np.uint32(middle)])] <= births[slot]
+        place, span = either(older, middle, place), span - span // 2
+    return place
 
 
 @inline

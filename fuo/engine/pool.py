@@ -33,8 +33,8 @@ class Pool:
         seed: int = 1,
     ) -> None:
         self._scheme = parse_scheme(scheme)
-        if "tally" in self._scheme.needs:
-            raise InputError(f"{scheme} needs a run: a pool knows no parents")
+        if self._scheme.needs & {"tally", "distances"}:
+            raise InputError(f"{scheme} needs a run: a pool knows no parents and no genomes")
         self._population = new_population(self._scheme.needs, size, step, bounds, levels)
         self._attached = self._scheme.attach(self._population)
         self._rng = generator(seed)

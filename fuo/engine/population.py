@@ -38,6 +38,7 @@ STATE = layout(
     free=np.uint32,
     newest=np.uint32,  # the child's slot, while a deletion decides
     intensity=np.float64,  # the number in the selection's name
+    reach=np.int64,  # the number in the deletion's name
     step=np.float64,  # the paper's ε; 0 for continuous fitness
     least=np.float64,  # the least finite fitness that the scheme can take
     drawn=np.float64,  # the fitness value drawn for the first parent
@@ -53,6 +54,9 @@ STATE = layout(
     fullest=np.uint32,  # the level with the most members
     settled=np.int64,  # that level's fullness without the child; 0 if it must be found anew
     tallied=np.int64,  # distinct values in the tally
+    births=np.int64,  # of individuals that have entered the ages
+    picked=np.uint32,  # the index that a user's compiled function returned last
+    distance=np.float64,  # the one measured last
     # These two take a few nanoseconds, so the loop holds them itself, to spare a call.
     tournament=np.int64,  # its size, if the selection is a tournament
     at_random=np.bool_,  # the deletion is random
@@ -65,6 +69,11 @@ STATE = layout(
     leave=(np.uint64, 6),
     python_select=np.uint64,
     python_delete=np.uint64,
+    own_rng=np.uint64,
+    # And those that `attach_ruler` fills in.
+    ruler=np.uint64,
+    measure=np.uint64,
+    python_distance=np.uint64,
 )
 
 # Row i: the i-th largest group of the order, the place of group i, and the number of groups that
@@ -84,6 +93,9 @@ class Population(NamedTuple):
     tally: Array  # how often each fitness has been met
     ages: Array  # the occupied slots, oldest first
     crowds: Array  # the groups of the order, largest first
+    by_age: Array  # the fitness of each in `ages`
+    births: Array  # a number per slot that rises along `ages`
+    distances: Array  # from the child to each in `ages`, for a user's deletion
 
 
 def new_population(
@@ -116,7 +128,17 @@ def new_population(
         new_tally(room("tally", 1024)),
         zeros(room("ages"), np.int64),
         crowds,
+        zeros(room("ages"), np.float64),
+        zeros(room("ages"), np.int64),
+        zeros(room("distances") if "ages" in needs else 0, np.float64),
     )
+
+
+def restore_ages(population: Population) -> None:
+    """Fill in what follows from `ages`, which is all that the pickles of earlier releases hold."""
+    slots = population.ages[: population.state["count"]]
+    population.by_age[: len(slots)] = population.fitness[slots]
+    population.births[slots], population.state["births"] = np.arange(len(slots)), len(slots)
 
 
 def occupied(population: Population) -> Array:

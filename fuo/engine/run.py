@@ -13,6 +13,8 @@ from fuo.compiled.random import derive, generator
 from fuo.compiled.tally import copy_tally, new_tally
 from fuo.engine import loop
 from fuo.engine.auto import PATIENCE
+from fuo.engine.distances import FIT_WITHIN as FIT_WITHIN
+from fuo.engine.distances import Genes, attach_ruler, diversity, ruler_of
 from fuo.engine.pool import add_all, refusal
 from fuo.engine.population import (
     BYTES_PER_SLOT,
@@ -21,21 +23,42 @@ from fuo.engine.population import (
     new_population,
     occupied,
     remove,
+    restore_ages,
 )
 from fuo.engine.problem import Problem
 from fuo.engine.settings import Settings
 from fuo.errors import InputError
 
-FIT_WITHIN = 20  # section XV calls an individual fit if it is within this of the fittest
 _NEVER = 2**62
 _PAUSE = 0.05  # seconds between returns to Python, which is when Ctrl-C is noticed
 
 
 def check_run(problem: Problem, settings: Settings) -> None:
-    """Refuse a run that would never stop."""
+    """Refuse a run that would never stop, or whose scheme needs distances that it cannot have."""
+    if "distances" in settings.parsed.needs:
+        _ruler(problem, problem.operators(), settings)
     rules = settings.generations, settings.evaluations, settings.stall, settings.target
     if all(rule is None for rule in rules) and not problem._attainable:
         raise InputError("a run needs a stop rule: give generations, evaluations, stall or target")
+
+
+def _ruler(problem: Problem, operators: Any, settings: Settings) -> Any:
+    """What measures the run's distances. None if it needs none, or has none to record."""
+    needed = "distances" in settings.parsed.needs
+    if not needed and "diversity" not in settings.record:
+        return None
+    if (ruler := ruler_of(problem, operators)) is not None:
+        return ruler
+    objects = problem.genome()[1] is object
+    if needed:
+        remedy = (
+            "its Genome distance=f" if objects else "its operators a method distance(self, a, b)"
+        )
+        raise InputError(
+            f"the scheme {settings.scheme} needs distances between genomes, "
+            f"and {problem.name} has none: give {remedy}"
+        )
+    return None if objects else Genes()
 
 
 class Child(NamedTuple):
@@ -58,7 +81,7 @@ class Run:
         self._operators = problem.auto_operators() if settings.is_auto else problem.operators()
         stream = derive(seed, problem._seed_material(), number)
         self._rng = generator(stream)
-        self._own_rng = np.random.default_rng(stream) if self._scheme.in_python else None
+        self._own_rng = np.random.default_rng(stream) if settings.own else None
         self._start = [problem.encode(solution) for solution in settings.start]
         self._state = self._initial_state()
         self._allocate(self.settings.population)
@@ -172,7 +195,9 @@ class Run:
         return self._diversity + ([] if current or not self.evaluations else [self._measure()])
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_attached"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_attached", "_ruler")
+        }
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         """An earlier release may have saved fewer attributes and fields, or in another order."""
@@ -182,6 +207,7 @@ class Run:
         state, *arrays = saved["_population"]
         fresh = new_population(self._scheme.needs, len(arrays[0]) - 1)
         self._adopt(Population(_laid_out(state, fresh.state), *arrays, *fresh[len(arrays) + 1 :]))
+        restore_ages(self._population)
 
     def _advance(self, steps: int) -> None:
         steps = self._room(steps)
@@ -232,11 +258,10 @@ class Run:
             self._diversity.append(self._measure())
 
     def _measure(self) -> list[float]:
-        genomes, objectives = self.members()
-        scores = self._state.sign * objectives
-        groups = genomes, genomes[scores >= scores.max(initial=-np.inf) - FIT_WITHIN]
-        distances = [self.problem._mean_distance(g) if len(g) > 1 else 0.0 for g in groups]
-        return [float(self.evaluations), self.objective, *(round(d, 3) for d in distances)]
+        slots = occupied(self._population)
+        scores = self._state["sign"] * self.problem._reported(self._objectives[slots])
+        means = diversity(self._ruler, self._genomes, self._population.state, slots, scores)
+        return [float(self.evaluations), self.objective, *means]
 
     def _initial_state(self) -> Any:
         problem, settings = self.problem, self.settings
@@ -277,6 +302,9 @@ class Run:
     def _adopt(self, population: Population) -> None:
         self._population = population
         self._attached = self._scheme.attach(population, self._own_rng)
+        self._ruler = _ruler(self.problem, self._operators, self.settings)
+        if self._ruler is not None:
+            self._attached.append(attach_ruler(self._ruler, self._genomes, population.state))
 
     def _room(self, steps: int) -> int:
         """How many of these steps fit. Compiled code allocates nothing, so arrays double here."""

@@ -1,60 +1,68 @@
 """The table of schemes. A built-in selection or deletion is one function and one row."""
 
+import inspect
 import re
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-import numpy as np
+import numba
 
 from fuo.checks import number, suggestion, whole
 from fuo.compiled.calls import address_of, image_of
 from fuo.engine import deletion, selection
+from fuo.engine.distances import distance_between
 from fuo.engine.indexes import INDEXES
-from fuo.engine.population import NOBODY, Population
+from fuo.engine.own import Own
+from fuo.engine.population import Population, new_population
 from fuo.errors import InputError
-from fuo.functions import callable_, name_of, reduce_by_value
+from fuo.functions import callable_, reduce_by_value
 
 
 class Part(NamedTuple):
-    """A selection or a deletion, the indexes that it reads, and the number in its name."""
+    """A built-in selection or deletion, and the number in its name."""
 
     function: Callable[..., Any] | None
-    needs: tuple[str, ...] = ()
-    number: tuple[str, float, float] | None = None  # what it is, and its least and most
+    number: tuple[str, float, float] | None = None  # what it is, its least and most; ints if whole
+    default: int | None = None  # if the name may leave the number out
 
 
 SELECTIONS = {
     "RAND": Part(selection.tournament),
-    "TOUR": Part(selection.tournament, (), ("tournament size", 1, 100_000)),
-    "FUSS": Part(selection.fuss, ("order",)),
-    "VALUE": Part(selection.among_values, ("order", "crowds"), ("tournament size", 1, 100_000)),
-    "PROP": Part(selection.proportionate, ("shares",)),
-    "TRUNC": Part(selection.truncation, ("order", "cut"), ("percentage", 0.1, 100)),
-    "RANK": Part(selection.linear_ranking, (), ("pressure", 1, 2)),
-    "ELITE": Part(selection.half_elitist, ("order",)),
-    "SI": Part(selection.scale_independent, ("order",)),
-    "IPAIR": Part(selection.fuss, ("order",)),  # FUSS draws the two parents independently
-    "DPAIR": Part(selection.dependent_pair, ("order",)),
-    "SIPAIR": Part(selection.scale_independent_pair, ("order",)),
+    "TOUR": Part(selection.tournament, ("tournament size", 1, 100_000)),
+    "FUSS": Part(selection.fuss),
+    "VALUE": Part(selection.among_values, ("tournament size", 1, 100_000)),
+    "PROP": Part(selection.proportionate),
+    "TRUNC": Part(selection.truncation, ("percentage", 0.1, 100)),
+    "RANK": Part(selection.linear_ranking, ("pressure", 1.0, 2.0)),
+    "ELITE": Part(selection.half_elitist),
+    "SI": Part(selection.scale_independent),
+    "IPAIR": Part(selection.fuss),  # FUSS draws the two parents independently
+    "DPAIR": Part(selection.dependent_pair),
+    "SIPAIR": Part(selection.scale_independent_pair),
 }
 DELETIONS = {
     "R": Part(deletion.at_random),
-    "F": Part(deletion.fuds, ("levels",)),
-    "C": Part(deletion.closest_pair, ("order", "gaps")),
-    "S": Part(deletion.most_above_share, ("levels",)),
+    "F": Part(deletion.fuds),
+    "C": Part(deletion.closest_pair),
+    "S": Part(deletion.most_above_share),
     "N": Part(None),  # the paper's pure model, whose population grows for ever
-    "WORST": Part(deletion.worst, ("order",)),
+    "WORST": Part(deletion.worst),
     "PARENT": Part(deletion.parent_or_child),
-    "FFA": Part(deletion.more_frequent, ("tally",)),
-    "THIN": Part(deletion.thin, ("order", "crowds")),
+    "FFA": Part(deletion.more_frequent),
+    "THIN": Part(deletion.thin),
+    "SPARE": Part(deletion.sparing_the_best, ("number spared", 1, 10**9), 1),
+    "DUPR": Part(deletion.duplicate_or_random),
+    "DUPWORST": Part(deletion.duplicate_or_worst),
+    "RTR": Part(deletion.restricted_tournament, ("window", 1, 100_000), 20),
 }
 AUTO = "VALUE4", "THIN"  # the parts of the scheme that is named "auto"
 
 _GUIDE = (
     'A scheme is "auto", or SELECTION-DELETION such as TOUR4-F. Selections: '
     f"{', '.join(name + 'x' * bool(part.number) for name, part in SELECTIONS.items())}. "
-    f"Deletions: {', '.join(DELETIONS)}. F is FUDS, and R is random deletion."
+    f"Deletions: {', '.join(name + '[x]' * bool(part.number) for name, part in DELETIONS.items())}"
+    ". F is FUDS, and R is random deletion."
 )
 
 
@@ -63,13 +71,22 @@ class Scheme:
 
     Either part is a built-in name, such as "TOUR4" or "F", or a function that returns an index
     into `fitness`: a read-only array of the living, oldest first, in which higher is fitter.
-    `rng` is a `numpy.random.Generator`, seeded by the run.
+    `rng` is a `numpy.random.Generator`, seeded by the run. A function under `@numba.njit` runs
+    inside the compiled loop, and makes the same run as without it.
 
     Args:
         name: what tables and plots call it.
         select: `select(fitness, rng)` picks a parent.
         delete: `delete(fitness, parent, rng)` picks who dies. The child is the last of `fitness`.
             `parent` is the index of its first parent, or None if it has no living one.
+        distances: call `delete(fitness, parent, rng, distances)`, with the distance from the
+            child's genome to that of each of the living. The last, to itself, is 0.
+
+    Example:
+        def nearest(fitness, parent, rng, distances):
+            return distances[:-1].argmin()
+
+        crowding = fuo.Scheme("crowding", select="TOUR2", delete=nearest, distances=True)
     """
 
     def __init__(
@@ -77,29 +94,23 @@ class Scheme:
         name: str,
         select: str | Callable[..., Any] = "RAND",
         delete: str | Callable[..., Any] = "R",
+        distances: bool = False,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a scheme's first argument is its name, not {name!r}")
-        self.name, self.intensity = name, 1.0
-        if isinstance(select, str):
-            self.family, self.intensity = _selection(select)
-            self._select = SELECTIONS[self.family]
-            select = self.family + (f"{self.intensity:g}" if self._select.number else "")
-        else:
-            self.family, self._select = "", Part(selection.select_in_python, ("ages",))
-            callable_("select", select, "fitness", "rng")
-        if isinstance(delete, str):
-            if (delete := delete.strip().upper()) not in DELETIONS:
-                raise InputError(f"unknown deletion {delete!r}. {_GUIDE}")
-            self._delete = DELETIONS[delete]
-        else:
-            self._delete = Part(deletion.delete_in_python, ("ages",))
-            callable_("delete", delete, "fitness", "parent", "rng")
-        self.parts: tuple[Any, Any] = select, delete
-        self.selection, self.deletion = (
-            p if isinstance(p, str) else name_of(p) for p in self.parts
-        )
-        self.needs = {*self._select.needs, *self._delete.needs}
+        if distances and isinstance(delete, str):
+            raise InputError(
+                f"distances=True is for a delete function, not for the name {delete!r}"
+            )
+        self.name = name
+        self._select = _chosen("select", select, SELECTIONS, "fitness", "rng")
+        arguments = "fitness", "parent", "rng", *["distances"] * bool(distances)
+        self._delete = _chosen("delete", delete, DELETIONS, *arguments)
+        self.family, self.intensity = self._select.family, self._select.number
+        self.selection, self.deletion = self._select.name, self._delete.name
+        # With the name, these make the scheme again. A store knows it by them.
+        self.parts = self._select.given, self._delete.given, *[True] * bool(distances)
+        self.needs = self._select.needs | self._delete.needs
 
     def __repr__(self) -> str:
         return f"Scheme({self.name!r}, select={self.selection}, delete={self.deletion})"
@@ -115,34 +126,87 @@ class Scheme:
     @property
     def deletes(self) -> bool:
         """False for the pure model."""
-        return self._delete.function is not None
+        return self._delete.family != "N"
 
     @property
     def in_python(self) -> bool:
-        """Whether a part is a Python function."""
-        return any(map(callable, self.parts))
+        """Whether a step calls a Python function. One under `@njit` is compiled to find out."""
+        return any(isinstance(p, Own) and not p.compiled for p in (self._select, self._delete))
 
     def attach(self, population: Population, rng: Any = None) -> list[Any]:
-        """Make a population follow this scheme, for as long as the returned list is kept."""
-        state, image = population.state, image_of(population)
-        select = partial(_ask_select, self.parts[0], population, rng)
-        delete = partial(_ask_delete, self.parts[1], population, rng)
-        state["image"], state["intensity"] = image.ctypes.data, self.intensity
-        state["python_select"], state["python_delete"] = id(select), id(delete)
-        if self._select.function is selection.tournament:
-            state["tournament"] = self.intensity
-        else:
-            state["select"] = address_of(self._select.function, Population)
-        if self._delete.function in (deletion.at_random, None):
-            state["at_random"] = True
-        else:
-            state["delete"] = address_of(self._delete.function, Population)
+        """Make a population follow this scheme, for as long as the returned list is kept.
+
+        `rng` is the generator of the user's own functions.
+        """
+        state, image, kind = population.state, image_of(population), _population_type()
+        kept = [image]
+        state["image"] = image.ctypes.data
+        state["intensity"], state["reach"] = self._select.number, self._delete.number
+        for role, part in (("select", self._select), ("delete", self._delete)):
+            if isinstance(part, Own):
+                kept.append(part.callback(population, rng))
+                state[f"python_{role}"] = id(kept[-1])
+                state["own_rng"] = rng.bit_generator.ctypes.bit_generator.value
+                state[role] = address_of(part.function, kind, on_disk=not part.compiled)
+            elif part.function is selection.tournament:
+                state["tournament"] = part.number
+            elif part.function in (deletion.at_random, None):
+                state["at_random"] = True
+            else:
+                state[role] = address_of(part.function, kind)
         used = [functions for name, functions in INDEXES.items() if name in self.needs]
         state["indexes"] = len(used)
         for place, (enter, leave) in enumerate(used):
-            state["enter"][place] = address_of(enter, Population)
-            state["leave"][place] = address_of(leave, Population)
-        return [image, select, delete]
+            state["enter"][place] = address_of(enter, kind)
+            state["leave"][place] = address_of(leave, kind)
+        return kept
+
+
+class _BuiltIn:
+    """A row of a table, with the number that its name was given."""
+
+    def __init__(self, text: str, table: dict[str, Part]) -> None:
+        name, role = text.strip().upper(), "selection" if table is SELECTIONS else "deletion"
+        if not (family := _family(name, table)):
+            raise InputError(f"unknown {role} {name!r}. {_GUIDE}")
+        row, digits = table[family], name.removeprefix(family)
+        self.family, self.function, self.number = family, row.function, row.default or 1.0
+        if row.number and digits:
+            what, least, most = row.number
+            check: Any = whole if isinstance(least, int) else number
+            self.number = check(f"the {what} of {name}", float(digits), least, most)
+            digits = str(self.number) if check is whole else f"{self.number:g}"
+        self.name = self.given = family + digits
+        self.needs = _needs(row.function) if row.function else frozenset()
+
+
+def _chosen(role: str, given: Any, table: dict[str, Part], *arguments: str) -> _BuiltIn | Own:
+    if isinstance(given, str):
+        return _BuiltIn(given, table)
+    return Own(callable_(role, given, *arguments), arguments)
+
+
+@cache
+def _needs(function: Callable[..., Any]) -> frozenset[str]:
+    """What a population must keep for a function: all that it, or a helper, reads by name.
+
+    An index that is not kept reads as empty, so a list made by hand could be wrong unnoticed.
+    """
+    names = function.__code__.co_names
+    needs = {*INDEXES, "tally"}.intersection(names)
+    if needs & {"gaps", "crowds"}:
+        needs.add("order")
+    for helper in map(function.__globals__.get, names):
+        if helper is distance_between:
+            needs.add("distances")
+        elif inspect.isfunction(helper) and helper.__module__.startswith("fuo.engine"):
+            needs |= _needs(helper)
+    return frozenset(needs)
+
+
+@cache
+def _population_type() -> Any:
+    return numba.typeof(new_population((), 1))
 
 
 def parse_scheme(text: str) -> Scheme:
@@ -157,30 +221,19 @@ def _parse(name: str) -> Scheme:
     if name == "AUTO":
         return Scheme("auto", *AUTO)
     select, _, delete = name.partition("-")
-    if delete not in DELETIONS or not _family(select):
+    if not _family(delete, DELETIONS) or not _family(select, SELECTIONS):
         raise InputError(f"unknown scheme {name!r}.{_nearest(name)} {_GUIDE}")
     scheme = Scheme(name, select, delete)
     scheme.name = f"{scheme.selection}-{scheme.deletion}"
     return scheme
 
 
-def _family(name: str) -> str | None:
-    """The row of SELECTIONS that a name such as TOUR4 belongs to."""
+def _family(name: str, table: dict[str, Part]) -> str | None:
+    """The row of a table that a name such as TOUR4 belongs to."""
     match = re.fullmatch(r"([A-Z]+)([0-9]+(?:\.[0-9]+)?)?", name)
-    known = match and match[1] in SELECTIONS and bool(match[2]) == bool(SELECTIONS[match[1]].number)
-    return match[1] if match and known else None
-
-
-def _selection(text: str) -> tuple[str, float]:
-    name = text.strip().upper()
-    if not (family := _family(name)):
-        raise InputError(f"unknown selection {name!r}. {_GUIDE}")
-    if not (limits := SELECTIONS[family].number):
-        return family, 1.0
-    check: Any = whole if family in ("TOUR", "VALUE") else number
-    return family, check(
-        f"the {limits[0]} of {name}", float(name.removeprefix(family)), *limits[1:]
-    )
+    if not match or not (row := table.get(match[1])):
+        return None
+    return match[1] if row.default or bool(match[2]) == bool(row.number) else None
 
 
 def _nearest(name: str) -> str:
@@ -191,25 +244,3 @@ def _nearest(name: str) -> str:
     selections = [*plain, f"TOUR{size}", f"VALUE{size}", "TRUNC50", "RANK1.5"]
     deletions = DELETIONS if "-" in name else "R"
     return suggestion(name, ["AUTO", *(f"{s}-{d}" for s in selections for d in deletions)])
-
-
-def _ask_select(function: Any, population: Population, rng: Any, mate: int) -> Any:
-    return _ask(function, population, population.ages[: population.state["count"]], rng)
-
-
-def _ask_delete(function: Any, population: Population, rng: Any, parent: int) -> Any:
-    index = None if parent == NOBODY else int((population.ages == parent).argmax())
-    return _ask(function, population, population.ages, index, rng)
-
-
-def _ask(function: Any, population: Population, slots: Any, *arguments: Any) -> float:
-    """The slot that a user's function picks. A negative index counts from the end."""
-    fitness = population.fitness.take(slots)
-    fitness.flags.writeable = False
-    index = function(fitness, *arguments)
-    whole_number = isinstance(index, int | np.integer) and not isinstance(index, bool)
-    if not whole_number or not -len(slots) <= index < len(slots):
-        raise InputError(
-            f"{name_of(function)} must return an index from 0 to {len(slots) - 1}, not {index!r}"
-        )
-    return float(slots[index])

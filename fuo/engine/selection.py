@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from fuo.compiled.buckets import neighbours
-from fuo.compiled.calls import call_python
 from fuo.compiled.groups import any_member
 from fuo.compiled.jit import Record, either, inline
 from fuo.compiled.lottery import draw_ticket
@@ -135,12 +134,6 @@ def scale_independent_pair(population: Population, mate: bool, rng: Record) -> A
         if exists and uniform(rng) * (m + 1) * math.log1p(1 / m) < 1:
             state.drawn = second
     return nearest(population.order, state.drawn, rng)
-
-
-@inline
-def select_in_python(population: Population, mate: bool, rng: Record) -> Any:
-    """Whoever a user's function picks."""
-    return np.uint32(call_python(population.state.python_select, mate))
 
 
 @inline

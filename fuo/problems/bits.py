@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fuo.compiled.jit import Array, Index, inline
+from fuo.engine.distances import PackedBits
 from fuo.engine.problem import Problem
 from fuo.errors import InputError
 
@@ -26,9 +27,8 @@ class BitProblem(Problem):
     def encode(self, solution: Any) -> Array:
         return pack(self._booleans(solution))
 
-    def _mean_distance(self, genomes: Array) -> float:
-        n, ones = len(genomes), _unpack(genomes).sum(axis=0, dtype=np.uint32).astype(np.int64)
-        return 2 * int(ones @ (n - ones)) / (n * (n - 1))
+    def _ruler(self) -> PackedBits:
+        return PackedBits()
 
     def _booleans(self, solution: Any) -> Array:
         values, per = np.asarray(solution), self._bit_is

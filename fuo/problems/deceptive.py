@@ -7,6 +7,7 @@ import numpy as np
 from fuo.checks import choice, number, whole
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import below, uniform
+from fuo.engine.distances import Euclidean
 from fuo.engine.problem import Fitnesses, Parents, Problem, create, digest_of, numbers
 from fuo.errors import InputError
 
@@ -77,6 +78,13 @@ class Deceptive(Problem):
 
     def operators(self) -> _Points:
         return _Points(self.delta, self.redraw == "all")
+
+    def bounds(self) -> tuple[float, float]:
+        """Half a step beyond the lowest and the highest fitness."""
+        return 0.5, self.dim + 2.5
+
+    def _ruler(self) -> Euclidean:
+        return Euclidean()
 
     def genome(self) -> tuple[int, Any]:
         return self.dim, np.float64

@@ -7,6 +7,7 @@ import numpy as np
 from fuo.checks import probability, whole
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import below, uniform
+from fuo.engine.distances import Genes
 from fuo.engine.problem import Fitnesses, Parents, Problem, copy_genome, digest_of, numbers
 from fuo.errors import InputError
 
@@ -93,6 +94,13 @@ class FitnessTree(Problem):
     def operators(self) -> _Species:
         fertile = self.species // self.branching
         return _Species(self.levels, fertile, self.branching, self.p, self.q, self.copies)
+
+    def bounds(self) -> tuple[float, float]:
+        """Half a step beyond the lowest and the highest fitness."""
+        return 0.5, self.levels + 0.5
+
+    def _ruler(self) -> Genes:
+        return Genes()
 
     def genome(self) -> tuple[int, Any]:
         return 2, np.int32

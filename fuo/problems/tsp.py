@@ -10,6 +10,7 @@ import numpy as np
 from fuo.checks import choice, fits_in_memory, whole
 from fuo.compiled.jit import Array, zeros
 from fuo.compiled.random import derive
+from fuo.engine.distances import Edges
 from fuo.engine.problem import Problem, digest_of, numbers
 from fuo.errors import InputError
 from fuo.problems import permutations as orders
@@ -213,6 +214,10 @@ class TSP(Problem):
         scratch = zeros(*self.genome()), zeros(self.cities * self._add_by_city, np.float64)
         two_opt = self.move == "2-opt"
         return _Tours(self._matrix, self._points, self._metric, two_opt, *scratch, self.closed)
+
+    def _ruler(self) -> Edges:
+        there_and_back = self.cities == 2 and self.closed  # one road twice is still two edges
+        return Edges(there_and_back or not self._symmetric, self.closed, zeros(*self.genome()))
 
     def genome(self) -> tuple[int, Any]:
         return self.cities, np.uint8 if self.cities <= 256 else np.uint32

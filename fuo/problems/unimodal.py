@@ -7,6 +7,7 @@ import numpy as np
 from fuo.checks import number, probability, whole
 from fuo.compiled.jit import Array, Record
 from fuo.compiled.random import uniform
+from fuo.engine.distances import Euclidean
 from fuo.engine.problem import Fitnesses, Parents, Problem, digest_of
 from fuo.errors import InputError
 
@@ -64,6 +65,13 @@ class Unimodal(Problem):
 
     def operators(self) -> _Ladder:
         return _Ladder(float(self.levels), self.up, self.down, self.continuous)
+
+    def bounds(self) -> tuple[float, float]:
+        """Half a step beyond the lowest and the highest fitness."""
+        return 0.5, self.levels + 0.5
+
+    def _ruler(self) -> Euclidean:
+        return Euclidean()
 
     def genome(self) -> tuple[int, Any]:
         return 1, np.float64

@@ -1,7 +1,6 @@
 """The spaces that a user's function is searched over, each with its operators."""
 
 import copy
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from fuo.checks import choice, whole
 from fuo.compiled.jit import Array
 from fuo.compiled.random import uniform
+from fuo.engine.distances import Euclidean, Genes
 from fuo.engine.problem import Problem, digest_of, numbers
 from fuo.errors import InputError
 from fuo.functions import callable_, name_of
@@ -40,6 +40,9 @@ class Space(ABC):
 
     def _holds(self, values: Array) -> bool:
         return True
+
+    def _ruler(self) -> Any:
+        return Genes()
 
     @staticmethod
     def _decode(genome: Array) -> Any:
@@ -150,6 +153,9 @@ class Box(_Ranges):
     def _operators(self, address: int) -> BoxOperators:
         return BoxOperators(address, self._low, self._high)
 
+    def _ruler(self) -> Euclidean:
+        return Euclidean()
+
     def _seed_material(self) -> str:
         return digest_of("box", self._low, self._high)
 
@@ -186,21 +192,29 @@ class Genome(Space):
 
     Each returns one genome, and gets the run's seeded `numpy.random.Generator`. They are handed
     deep copies, so they may edit in place; `mutate` may then return None.
+
+    `distance(a, b)` is for schemes that compare genomes, and for `record="diversity"`. It returns
+    a number, 0 for duplicates. It is handed the genomes themselves, so it must not edit them.
     """
 
     _length, _dtype = 1, object
+    _distance: Any = None  # set only if given, so that stored runs keep their keys
 
     def __init__(
         self,
         create: Callable[[np.random.Generator], Any],
         mutate: Callable[[Any, np.random.Generator], Any],
         crossover: Callable[[Any, Any, np.random.Generator], Any] | None = None,
+        *,
+        distance: Callable[[Any, Any], float] | None = None,
     ) -> None:
         self._create = callable_("create", create, "rng")
         self._mutate = callable_("mutate", mutate, "genome", "rng")
         self._cross = (
             None if crossover is None else callable_("crossover", crossover, "a", "b", "rng")
         )
+        if distance is not None:
+            self._distance = callable_("distance", distance, "a", "b")
 
     def __repr__(self) -> str:
         given = self._create, self._mutate, self._cross
@@ -208,6 +222,9 @@ class Genome(Space):
 
     def _operators(self, address: int) -> "_GenomeOperators":
         return _GenomeOperators(self)
+
+    def _ruler(self) -> Any:
+        return None if self._distance is None else lambda a, b: self._distance(a[0], b[0])
 
     def _encode(self, solution: Any) -> Array:
         return np.fromiter([copy.deepcopy(solution)], object)
@@ -287,8 +304,8 @@ class SpaceProblem(Problem):
     def _seed_material(self) -> str:
         return self._space._seed_material()
 
-    def _mean_distance(self, genomes: Array) -> float:
-        return math.nan if genomes.dtype == object else super()._mean_distance(genomes)
+    def _ruler(self) -> Any:
+        return self._space._ruler()
 
 
 def _returned(name: str, genome: Any) -> Any:

@@ -12,6 +12,7 @@ from scipy import stats
 
 import fuo
 from fuo.engine.pool import Pool
+from fuo.engine.schemes import parse_scheme
 
 
 def victim(pool, alive, number, value):
@@ -70,6 +71,10 @@ def test_every_victim_meets_the_definition(deletion, size, bounds, levels, value
         ("RAND-F", [4, 4, 4, 4, 4], [1, 1, 1, 1, 1]),
         ("RAND-F", [-50, -7, 3, 8, 99], [1, 1, 1, 0, 0]),
         ("RAND-S", [1, 2, 7, 8, 9], [1, 1, 0, 0, 0]),
+        ("RAND-SPARE", [5, 1, 1, 9, 3], [1, 1, 1, 0, 1]),
+        ("RAND-SPARE", [9, 1, 9, 3], [1, 2, 1, 2]),  # the two best share the one safe place
+        ("RAND-SPARE3", [9, 5, 5, 5, -np.inf, 2], [0, 1, 1, 1, 3, 3]),
+        ("RAND-SPARE50", [4, 2, 7, 2], [0, 1, 0, 1]),  # someone must go
         ("RAND-C", [1, 5, 6, 9, 20], [0, 1, 1, 0, 0]),
         ("RAND-C", [1, 2, 3, 9, 20], [1, 2, 1, 0, 0]),
         ("RAND-C", [1, 1, 5, 5, 5], [3, 3, 4, 4, 4]),
@@ -81,6 +86,25 @@ def test_victims_are_drawn_as_defined(scheme, values, chances):
     counts, chances = np.bincount(dead, minlength=len(values)), np.array(chances) / sum(chances)
     assert not counts[chances == 0].any()
     assert stats.chisquare(counts[chances > 0], 1000 * chances[chances > 0]).pvalue > 1e-6
+
+
+@pytest.mark.parametrize(
+    ("scheme", "needs"),
+    [
+        ("TOUR2-R", ""),
+        ("RANK2-PARENT", ""),
+        ("PROP-S", "shares levels"),
+        ("SIPAIR-F", "order levels"),
+        ("TRUNC50-FFA", "order cut tally"),
+        ("RAND-C", "order gaps"),
+        ("auto", "order crowds"),
+        ("RAND-SPARE2", "order"),
+        ("RAND-DUPR", "order distances"),
+        ("RAND-RTR", "distances"),
+    ],
+)
+def test_a_population_keeps_what_its_scheme_reads_and_no_more(scheme, needs):
+    assert parse_scheme(scheme).needs == set(needs.split())
 
 
 def subtree(links, node):

@@ -158,19 +158,16 @@ def test_diversity_is_the_mean_over_all_pairs():
     rng = np.random.default_rng(0)
     formula = MaxSat(70, rng.integers(1, 71, (900, 3)) * rng.choice([-1, 1], (900, 3)))
     settings = {"population": 40, "generations": 30, "seed": 1}
-    for problem in (formula, TOURS):
-        result = fuo.optimize(problem, "FUSS-F", record="diversity", **settings)
-        members, scores = np.array(result.population), problem.sign * result.objectives
-        fit = members[scores >= scores.max() - 20]
-        expected = [
-            np.mean([(a != b).sum() for a, b in combinations(g, 2)]) for g in (members, fit)
-        ]
-        assert result.diversity.iloc[-1].tolist() == pytest.approx(
-            [1200, result.objective, *expected], abs=1e-3
-        )
-        later = [e for e in result.history["evaluations"] if e > 40]
-        assert result.diversity["evaluations"].tolist() == [40, *later, 1200]
-        assert np.array_equal(members, fuo.optimize(problem, "FUSS-F", **settings).population)
+    result = fuo.optimize(formula, "FUSS-F", record="diversity", **settings)
+    members, scores = np.array(result.population), result.objectives
+    fit = members[scores >= scores.max() - 20]
+    expected = [np.mean([(a != b).sum() for a, b in combinations(g, 2)]) for g in (members, fit)]
+    assert result.diversity.iloc[-1].tolist() == pytest.approx(
+        [1200, result.objective, *expected], abs=1e-3
+    )
+    later = [e for e in result.history["evaluations"] if e > 40]
+    assert result.diversity["evaluations"].tolist() == [40, *later, 1200]
+    assert np.array_equal(members, fuo.optimize(formula, "FUSS-F", **settings).population)
 
 
 @pytest.mark.parametrize(
