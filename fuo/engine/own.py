@@ -6,6 +6,7 @@ arrays and draw from the same generator, so they make the same run.
 
 from collections.abc import Callable
 from functools import cache, cached_property, partial
+from itertools import product
 from typing import Any
 
 import numba
@@ -23,10 +24,10 @@ from fuo.functions import name_of
 
 _VALUES = types.Array(types.float64, 1, "C", readonly=True)
 _TYPES = {
-    "fitness": _VALUES,
-    "parent": types.Optional(types.int64),
-    "rng": numba.typeof(np.random.default_rng(0)),
-    "distances": _VALUES,
+    "fitness": [_VALUES],
+    "parent": [types.int64, types.none],  # compiled apart: Numba cannot index by `int | None`
+    "rng": [numba.typeof(np.random.default_rng(0))],
+    "distances": [_VALUES],
 }
 
 
@@ -38,7 +39,7 @@ class Own:
     def __init__(self, function: Any, arguments: tuple[str, ...]) -> None:
         self.given, self.name, self._arguments = function, name_of(function), arguments
         self.needs = {"ages", "distances"} if "distances" in arguments else {"ages"}
-        self._signature = tuple(_TYPES[name] for name in arguments)
+        self._signatures = list(product(*(_TYPES[name] for name in arguments)))
 
     @cached_property
     def compiled(self) -> bool:
@@ -47,16 +48,17 @@ class Own:
         if not is_jitted(self.given) or self.given.targetoptions.get("parallel"):
             return False
         try:
-            returned = self._overload().signature.return_type
+            returned = [each.signature.return_type for each in self._overloads()]
         except Exception:
             return False
-        return isinstance(getattr(returned, "type", returned), types.Integer)  # perhaps optional
+        plain = {getattr(kind, "type", kind) for kind in returned} - {types.none}
+        return bool(plain) and all(isinstance(kind, types.Integer) for kind in plain)
 
     @property
     def function(self) -> Callable[..., Any]:
         """What the loop calls, as it would a built-in selection or deletion."""
         if self.compiled:  # `recompile` replaces the overload's library
-            return _compiled_part(self.given, self._arguments, self._overload().library)
+            return _compiled_part(self.given, self._arguments, self._overloads()[0].library)
         return _delete_in_python if "parent" in self._arguments else _select_in_python
 
     def callback(self, population: Population, rng: Any) -> Callable[[int], float]:
@@ -65,9 +67,10 @@ class Own:
             return partial(self._slot, population)
         return partial(self._ask, population, rng)
 
-    def _overload(self) -> Any:
-        self.given.compile(self._signature)
-        return self.given.overloads[self._signature]
+    def _overloads(self) -> list[Any]:
+        for signature in self._signatures:
+            self.given.compile(signature)
+        return [self.given.overloads[signature] for signature in self._signatures]
 
     def _ask(self, population: Population, rng: Any, parent: int) -> float:
         fitness = population.by_age[: population.state["count"]].copy()
@@ -98,11 +101,14 @@ def _compiled_part(function: Any, arguments: tuple[str, ...], code: Any) -> Call
         return function(fitness, rng)
 
     def delete(population: Population, fitness: Any, parent: int, rng: Any) -> Any:
-        return function(fitness, _or_none(_show_child(population, parent)), rng)
+        place = _show_child(population, parent)
+        return function(fitness, None, rng) if place == NOBODY else function(fitness, place, rng)
 
     def delete_by_distance(population: Population, fitness: Any, parent: int, rng: Any) -> Any:
-        place = _or_none(_show_child(population, parent))
-        return function(fitness, place, rng, read_only(population.distances))
+        place, distances = _show_child(population, parent), read_only(population.distances)
+        if place == NOBODY:
+            return function(fitness, None, rng, distances)
+        return function(fitness, place, rng, distances)
 
     ask = _inline({2: select, 3: delete, 4: delete_by_distance}[len(arguments)])
 
@@ -112,7 +118,7 @@ def _compiled_part(function: Any, arguments: tuple[str, ...], code: Any) -> Call
         picked = ask(population, fitness, number, generator_at(state.own_rng))
         if picked is None:
             raise InputError(no_index)
-        index = np.int64(picked)
+        index = np.int64(picked + 0)  # arithmetic tells Numba that it is not None
         if not -count <= index < count:
             call_python(state.python_delete if deletes else state.python_select, index)  # raises
         state.picked = index + count if index < 0 else index
@@ -143,8 +149,3 @@ def _show_child(population: Population, parent: int) -> int:
     for place in range(len(distances) - 1):  # the last is the child's own, and stays 0
         distances[place] = distance_between(state, state.newest, population.ages[place])
     return NOBODY if parent == NOBODY else place_of(population, parent)
-
-
-@inline
-def _or_none(place: int) -> int | None:
-    return None if place == NOBODY else place
