@@ -95,6 +95,7 @@ class Notebook:
         *,
         runs: int = LOOKS[0],
         looks: int = len(LOOKS),
+        weights: Mapping[str, int] | None = None,
         given: Sequence[Any] = (),
         readings: Mapping[str, Any] | None = None,
         **settings: Any,
@@ -106,6 +107,7 @@ class Notebook:
             runs: of each scheme and setting at first, shared among an experiment's instances.
                 Comparisons that are still open get twice as many, at most `looks` - 1 times.
                 At quick scale there is one look, with a twentieth of the runs.
+            weights: by name, the experiments that get so many times the runs.
             given: what the claims take besides the rows.
             readings: also judge under every reading, with these arguments of this call changed
                 to save time. It may also name the `choices` to vary (by default all), and the
@@ -125,7 +127,9 @@ class Notebook:
             counts = self.pick(
                 paper=[runs * 2**i for i in range(looks)], quick=[max(runs // 20, 2)]
             )
-            return Design(experiments, claims, schemes, counts, given, settings | changed)
+            return Design(
+                experiments, claims, schemes, counts, given, settings | changed, weights or {}
+            )
 
         def study() -> Study:
             primary = design().study(name, self._sweep)

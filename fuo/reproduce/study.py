@@ -43,13 +43,15 @@ class Design:
     looks: Sequence[int]
     given: Sequence[Any]
     settings: Mapping[str, Any]
+    weights: Mapping[str, int]
 
     def study(self, name: str, sweep: Sweep) -> Study:
         def run(experiment: str, schemes: list[str], runs: int, **point: Any) -> pd.DataFrame:
             chosen = self.experiments[experiment]
-            each = max(1, round(runs / len(chosen._instances)))  # the instances share the runs
+            sharing = len(chosen._instances) / self.weights.get(experiment, 1)
+            each = max(1, round(runs / sharing))  # the instances share the runs
             rows = sweep(name, chosen, schemes, runs=each, **{**self.settings, **point})
-            first = rows["run"] < max(1, round(self.looks[0] / len(chosen._instances)))
+            first = rows["run"] < max(1, round(self.looks[0] / sharing))
             return rows.assign(experiment=experiment, first=first)
 
         grid = {

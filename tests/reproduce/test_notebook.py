@@ -166,6 +166,12 @@ def test_judging_runs_the_claims_under_every_reading(nb):
     assert [each["primary"] for each in record.readings_of([row])] == ["yes", ""]
 
 
+def test_a_weight_multiplies_the_runs_of_one_experiment(nb):
+    both = {"small": experiments.tsp(6), "large": experiments.tsp(8)}
+    study = nb.judge("x", both, [], ["TOUR4-F"], runs=3, weights={"small": 4}, population=10)
+    assert study.first["experiment"].value_counts().to_dict() == {"small": 12, "large": 3}
+
+
 def test_bad_names_are_refused(nb):
     with pytest.raises(InputError, match="'fast'"):
         Notebook("07_test", scale="fast")
