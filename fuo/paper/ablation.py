@@ -21,10 +21,21 @@ from fuo.analysis.statistics import (
     saving,
     times,
 )
+from fuo.problems import MaxSat
 
 TOURS, COVERS, SAT, DECEPTIVE = "Tours", "Covers", "MAX-SAT", "Deceptive"
 WEAK, TUNED, STRONG = PRESSURES = "TOUR2", "TOUR4", "TOUR12"
 SPARE = "SPARE16"  # as many as one of FUDS's 16 levels holds in an even population of 250
+DELETIONS = {
+    "R": "Random",
+    "F": "FUDS",
+    "C": "Closest pair",
+    SPARE: "Sparing the best",
+    "WORST": "The worst",
+    "DUPR": "A copy, else random",
+    "DUPWORST": "A copy, else the worst",
+    "RTR": "Crowding",
+}
 
 
 def gains(
@@ -32,10 +43,14 @@ def gains(
     of: str,
     over: str,
     problems: Iterable[str],
-    pressures: Iterable[str] = PRESSURES,
+    pressures: Iterable[str] = (),
 ) -> dict[str, Estimate]:
-    """A deletion's gain over another, or over a whole scheme, by problem and tournament."""
+    """A deletion's gain over another, or over a whole scheme, by problem and tournament.
+
+    By default the tournaments are all that were run.
+    """
     found = {}
+    pressures = pressures or [each for each in rows["selection"].unique() if each in PRESSURES]
     for problem in problems:
         for selection in pressures:
             rival = over if "-" in over else f"{selection}-{over}"
@@ -85,3 +100,14 @@ def found_within(rows: pd.DataFrame, scheme: str, budget: int) -> Sample:
     taken = times(rows, scheme)
     found = ~taken.censored & (taken.values <= budget)
     return replace(taken, values=100.0 * found, censored=np.zeros_like(found))
+
+
+def random_formulas(count: int, variables: int, seed: int) -> list[MaxSat]:
+    """Uniform random 3-SAT, with the paper's 4.3 clauses per variable. Not all are satisfiable."""
+    rng, clauses = np.random.default_rng(seed), round(4.3 * variables)
+    formulas = []
+    for number in range(count):
+        chosen = 1 + rng.random((clauses, variables)).argsort()[:, :3]
+        literals = chosen * rng.choice([-1, 1], chosen.shape)
+        formulas.append(MaxSat(variables, literals.tolist(), name=f"random-{number}"))
+    return formulas

@@ -7,16 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from fuo.analysis import style
 from fuo.analysis.claims import Finding, claim
 from fuo.analysis.contrasts import saves
+from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.readings import Choice, Option
 from fuo.analysis.rules import all_of, better, within
 from fuo.analysis.statistics import Estimate, Sample, difference, gap, sample, select
 from fuo.engine.settings import RECORDS
-from fuo.paper.ablation import STRONG, TOURS, gains, share
+from fuo.paper.ablation import DELETIONS, STRONG, TOURS, gains, share
 
 LENGTH = RECORDS["diversity"].index("objective")
+TITLES = {"total": "The whole population", "among_fit": "The fittest tenth"}
 WHOSE = Choice(
     "whose diversity",
     [
@@ -52,10 +56,14 @@ def _diversity(
     curves = select(rows, scheme=scheme).sort_values(["run", "instance"])["diversity"]
     column = RECORDS["diversity"].index(among)
     values = [
-        curve[-1 if lengths is None else np.argmax(curve[:, LENGTH] <= lengths[run]), column]
+        (curve[-1] if lengths is None else _on_reaching(curve, lengths[run]))[column]
         for run, curve in enumerate(curves)
     ]
     return replace(sample(rows, scheme), values=np.array(values))
+
+
+def _on_reaching(curve: np.ndarray, length: float) -> np.ndarray:
+    return curve[np.argmax(curve[:, LENGTH] <= length)]
 
 
 @claim(
@@ -99,9 +107,9 @@ def closest_pair_keeps_the_fit_diverse(rows: pd.DataFrame) -> Finding:
     rule="Under TOUR12, with distances rounded to one digit, closest-pair deletion saves less "
     "over FUDS than with exact distances, and the two rules still gain over FUDS.",
 )
-def rounding_blinds_closest_pair(exact: pd.DataFrame, rounded: pd.DataFrame) -> Finding:
-    lead = [saves(rows, f"{STRONG}-C", f"{STRONG}-F") for rows in (exact, rounded)]
-    rules = saves(rounded, f"{STRONG}-DUPWORST", f"{STRONG}-F")
+def rounding_blinds_closest_pair(exact: pd.DataFrame, coarse: pd.DataFrame) -> Finding:
+    lead = [saves(rows, f"{STRONG}-C", f"{STRONG}-F") for rows in (exact, coarse)]
+    rules = saves(coarse, f"{STRONG}-DUPWORST", f"{STRONG}-F")
     return all_of({"Lead lost": better(gap(*lead)), "The two rules' lead": better(rules)})
 
 
@@ -115,3 +123,30 @@ def rounding_blinds_closest_pair(exact: pd.DataFrame, rounded: pd.DataFrame) -> 
 def narrow_levels_catch_up(usual: pd.DataFrame, narrow: pd.DataFrame) -> Finding:
     fuds, closest = (sample(usual, f"{STRONG}-{each}") for each in "FC")
     return within(share(sample(narrow, f"{STRONG}-F"), closest, fuds), 50)
+
+
+def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Diversity against the best length so far, as in Figure 12: while half of the runs last."""
+    figure, axes = style.panels(2, sharex=True, sharey=True)
+    curves = rows["diversity"]
+    lengths = np.linspace(min(curve[0, LENGTH] for curve in curves), rows["objective"].min(), 80)
+    tables = []
+    for panel, (among, title) in zip(axes, TITLES.items(), strict=True):
+        column = RECORDS["diversity"].index(among)
+        for scheme, runs in rows.groupby("scheme", sort=False):
+            points = []
+            for length in lengths:
+                reached = runs.loc[runs["objective"] <= length, "diversity"]
+                if len(reached) >= len(runs) / 2:
+                    values = [_on_reaching(curve, length)[column] for curve in reached]
+                    point = {"among": among, "scheme": scheme, "length": length}
+                    points.append(point | summary(values))
+            if points:
+                tables.append(table := pd.DataFrame(points))
+                label = DELETIONS[runs["deletion"].iloc[0]]
+                style.curve(panel, table["length"], table, str(scheme), label=label)
+        panel.set(title=title, xlabel="Length of the best tour so far")
+    axes[0].set(ylabel="Edges in which two tours differ", ylim=(0, None))
+    axes[0].invert_xaxis()
+    style.legend(figure, note=LEVEL)
+    return figure, rounded(pd.concat(tables, ignore_index=True))

@@ -187,3 +187,17 @@ def ingredients_on_other_instances(rows: pd.DataFrame) -> Finding:
 )
 def valleys_in_three_dimensions(rows: pd.DataFrame, budget: int) -> Finding:
     return valleys_explain_deception(rows, budget)
+
+
+# What the page concludes, which is also judged under the other readings.
+THE_ANSWER = sparing_explains_weak, copies_explain_strong, two_rules_beat_fuds
+AT_THE_STOP_RULE = (
+    sparing_explains_weak,
+    sparing_explains_strong,
+    copies_explain_strong,
+    copies_explain_weak,
+    valleys_explain_the_rest,
+    two_rules_beat_fuds,
+    two_rules_beat_fuss,
+    crowding_beats_fuds,
+)
