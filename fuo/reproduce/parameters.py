@@ -3,12 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fuo.checks import whole
+from fuo.checks import number, probability, whole
 from fuo.errors import InputError
 
 # The least value of each count, and of each list of counts. The library checks other parameters.
 COUNTS = {"seed": 0, "population": 2, "runs": 2, "stall": 1, "generations": 1, "cities": 4}
 LISTS = {"populations": 2, "tournament_sizes": 1}
+COUNTS |= {"initial": 1, "levels": 3}
+LISTS |= {"heights": 2}
+CHANCES = ("crossover", "down")
+HISTOGRAMS = ("bell", "skewed")  # the individuals at each level of fitness
 
 
 def check_parameters(parameters: Mapping[str, Any]) -> None:
@@ -21,6 +25,20 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
                 raise InputError(f"{name} must be a list of one or more numbers, not {value!r}")
             if len({_count(f"each of {name}", each, LISTS[name]) for each in value}) < len(value):
                 raise InputError(f"{name} holds a number twice: {value}")
+        elif name in CHANCES:
+            probability(name, value)
+        elif name in HISTOGRAMS:
+            for each in _several(name, value):
+                _count(f"each of {name}", each, 1)
+        elif name == "scattered":
+            if len({number(f"each of {name}", x) for x in _several(name, value)}) < len(value):
+                raise InputError(f"{name} holds a number twice: {value}")
+
+
+def _several(name: str, value: Any) -> list[Any]:
+    if not isinstance(value, list) or len(value) < 2:
+        raise InputError(f"{name} must be a list of two or more numbers, not {value!r}")
+    return value
 
 
 def _count(name: str, value: Any, least: int) -> int:
