@@ -3,121 +3,230 @@
 The rows are `labelled`, and exponents are fitted, as in `theory_scaling`.
 """
 
+import itertools
+
 import pandas as pd
 
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis import plots
+from fuo.analysis.claims import NOT_REPRODUCED, REPRODUCED, Finding, claim
 from fuo.analysis.margins import SLOPE, TIME
+from fuo.analysis.readings import Choice, Option
 from fuo.analysis.rules import about, all_of, better, exact, of_order, within
-from fuo.analysis.statistics import Estimate, pooled, ratio, saving, select, span, times
-from fuo.paper import theory_scaling as theory
-from fuo.paper.theory_scaling import by_narrowness, exponents, in_words, scaled_times
+from fuo.analysis.statistics import Estimate, gap, pooled, ratio, saving, select, span, times
+from fuo.paper.deceptive_times import setting_of, solvable, tournament_exponent
+from fuo.paper.theory_scaling import (
+    BOUND,
+    FLATTER,
+    ORDER,
+    exponents,
+    factors,
+    in_words,
+    narrowing,
+    scaled_times,
+    slowdowns,
+)
 
 FIGURE = "fig06_deceptive_scaling"
 STANDARD = ("RAND", "TOUR2", "TOUR3")
+REACH = 0.001  # at this width one run of TOUR2-R takes over a billion evaluations
+
+WIDTHS = Choice(
+    "the widths that Figure 6 spans",
+    [
+        Option(
+            "down to 0.0001",
+            "The text names no widths, and the orders of section VII are meant for small ones.",
+            {"narrowest": 0.0001},
+        ),
+        Option(
+            f"down to {REACH}",
+            "The same figure has TOUR2-R, whose runs take over a billion evaluations each at that "
+            "width.",
+            {"narrowest": REACH},
+        ),
+    ],
+)
+CHOICES = (BOUND, WIDTHS)
+
+
+def exponents_by_decade(rows: pd.DataFrame, schemes: list[str]) -> pd.DataFrame:
+    """A table of each scheme's exponent, fitted to one decade of δ at a time."""
+    ends = [10.0**-n for n in range(1, 13) if 10.0**-n >= rows["delta"].min()]
+    table = pd.DataFrame(
+        {"scheme": name, "δ": f"{wide:g} to {narrow:g}", **plots.summary(exponent)}
+        for wide, narrow in itertools.pairwise(ends)
+        for name, exponent in exponents(
+            rows[rows["delta"].between(narrow, wide)], schemes, "scheme"
+        ).items()
+    )
+    return plots.compact(table, "scheme", "δ")
 
 
 def _slowdowns(rows: pd.DataFrame, pairs: list[tuple[str, str]]) -> dict[str, Estimate]:
-    """Each pair's ratio of mean times, wherever both ran and no run of the second was capped."""
-    cells = {name: by_narrowness(rows, name, "scheme") for pair in pairs for name in pair}
     return {
-        f"{slow} / {fast} at δ = {1 / x:g}": ratio(cells[slow][x], cells[fast][x])
+        f"{slow} / {fast} at δ = {delta:g}": each
         for slow, fast in pairs
-        for x in cells[slow]
-        if x in cells[fast] and not cells[fast][x].censored.any()
+        for delta, each in slowdowns(rows, slow, fast, "scheme").items()
     }
 
 
-@claim("D1", "XII", figure=FIGURE)
+@claim(
+    "D1",
+    "XII",
+    "On the deceptive problem, with random deletion, higher selection intensity is a clear "
+    "disadvantage.",
+    rule="At every δ that both ran, TOUR2-R takes longer than RAND-R, and TOUR3-R than TOUR2-R.",
+    figure=FIGURE,
+)
 def intensity_hurts(rows: pd.DataFrame) -> Finding:
-    """Claim: With random deletion, higher selection intensity is a clear disadvantage.
-    Rule: At every δ that both ran, TOUR2-R takes longer than RAND-R, and TOUR3-R than TOUR2-R.
-    """
     steps = _slowdowns(rows, [("TOUR2-R", "RAND-R"), ("TOUR3-R", "TOUR2-R")])
     return within(steps, low=1).saying(
-        f"Each further entrant in a tournament makes the search {span(steps)} times as long."
+        REPRODUCED,
+        "Each further entrant in a tournament makes the search {slowdown} times as long.",
+        slowdown=factors(steps),
     )
 
 
-@claim("D2", "XII", figure=FIGURE)
+@claim(
+    "D2",
+    "XII",
+    "In runs on the deceptive problem, the time of a tournament of two grows as 1/δ² for an "
+    "optimum of width δ.",
+    rule=f"TOUR2-R's exponent in the runs {ORDER}, and so is that of its exact times down to "
+    f"δ = {REACH}.",
+    figure=FIGURE,
+)
 def tournament_is_quadratic(rows: pd.DataFrame) -> Finding:
-    """Claim: The time of TOUR2-R grows as 1/δ².
-    Rule: The exponent of the runs {theory.ORDER}, and so is the exact one from δ = 0.1 to 0.001.
-    """
     runs = select(rows, scheme="TOUR2-R")
-    found = exponents(runs, ["TOUR2-R"], "scheme")
-    solved = theory.exact_exponent(0.1, 0.001, **theory.chain_setting(runs))
+    found, setting = exponents(runs, ["TOUR2-R"], "scheme"), setting_of(runs)
+    widest = max(solvable(narrowing(0.1, REACH), setting["population"]) + [2 * REACH])
+    solved = tournament_exponent(widest, REACH, 2, **setting)
     parts = {"runs": of_order(found, 2), "exact": exact(abs(solved - 2) <= SLOPE, f"{solved:.2f}")}
     return all_of(parts).saying(
-        f"The time of a tournament of two has the exponent {in_words(found)} in runs, and "
-        f"{solved:.1f} when solved exactly for widths from 0.1 to 0.001; the paper's 2 is right in "
-        f"the limit, but only {theory.far_limit(runs)}.",
-        depends_on="the range of widths",
+        NOT_REPRODUCED,
+        "The tournament does worse than the paper reports. Its time grows as 1/δ to the power "
+        "{exponent} in our runs, and {exact_exponent} when solved exactly down to a width of "
+        "{narrowest}.",
+        when=min(found["TOUR2-R"].value, solved) > 2,
+        exponent=in_words(found),
+        exact_exponent=f"{solved:.1f}",
+        narrowest=REACH,
     )
 
 
-@claim("D3", "XII", figure=FIGURE)
+@claim(
+    "D3",
+    "XII",
+    "In runs on the deceptive problem, the time of FUSS grows as 1/δ.",
+    rule=f"FUSS-R's exponent {ORDER}.",
+    figure=FIGURE,
+)
 def fuss_is_linear(rows: pd.DataFrame) -> Finding:
-    """Claim: The time of FUSS-R grows as 1/δ.
-    Rule: The exponent {theory.ORDER}.
-    """
     found = exponents(rows, ["FUSS-R"], "scheme")
-    return of_order(found, 1, or_less=True).saying(
-        f"FUSS's time has the exponent {in_words(found)}."
+    return of_order(found, 1).saying(
+        REPRODUCED, "FUSS's time grows as 1/δ to the power {exponent}.", exponent=in_words(found)
     )
 
 
-@claim("D4", "XII", figure=FIGURE, main=True)
-def fuds_rescues_every_selection(rows: pd.DataFrame) -> Finding:
-    """Claim: On the deceptive problem, FUDS brings the time of random and tournament selection down
-    to the order of FUSS's: 1/δ for an optimum of width δ.
-    Rule: The exponent of RAND-F, TOUR2-F and TOUR3-F each {theory.ORDER}. {theory.FLATTER}
-    """
-    before, after = (exponents(rows, [f"{s}-{d}" for s in STANDARD], "scheme") for d in "RF")
-    flatter = any(each.value < 1 - SLOPE for each in after.values())
-    return of_order(after, 1, or_less=True).saying(
-        f"Their time grows as 1/δ to the power {in_words(after)} with FUDS, and "
-        f"{in_words(before)} without it.",
-        depends_on="reading the paper's 1/δ as an upper bound" * flatter,
+@claim(
+    "D4",
+    "XII, Figure 6",
+    "On the deceptive problem, FUDS brings the time of random and tournament selection down to "
+    "the order of FUSS's: 1/δ for an optimum of width δ.",
+    rule=f"Over the narrowest two decades of δ, the exponent of RAND-F, TOUR2-F and TOUR3-F each "
+    f"{ORDER}. {FLATTER}",
+    figure=FIGURE,
+    main=True,
+    choices=CHOICES,
+)
+def fuds_rescues_every_selection(rows: pd.DataFrame, or_less: bool, narrowest: float) -> Finding:
+    found = exponents(rows[rows["delta"] >= narrowest], [f"{s}-F" for s in STANDARD], "scheme")
+    return of_order(found, 1, or_less=or_less).saying(
+        REPRODUCED,
+        "With FUDS their times grow as 1/δ to the power {exponent}. That is no faster than FUSS's "
+        "time, but not the same power either.",
+        when=all(each.interval()[1] < 1 for each in found.values()),
+        exponent=in_words(found),
     )
 
 
-@claim("D5", "XII", figure=FIGURE)
+@claim(
+    "D5",
+    "XII",
+    "On the deceptive problem, FUSS performs very much alike with random deletion and with FUDS.",
+    rule=f"The mean times of FUSS-F and FUSS-R, in units of 1/δ, are within a factor of {TIME}. "
+    "Only δ ≤ 1/P counts, as a shorter run can end before anything is deleted.",
+    figure=FIGURE,
+)
 def fuss_ignores_its_deletion(rows: pd.DataFrame) -> Finding:
-    """Claim: FUSS-R and FUSS-F perform very much alike.
-    Rule: Their mean times, in units of 1/δ, are within a factor of {TIME}. Only δ ≤ 1/P counts, as
-    a shorter run can end before anything is deleted.
-    """
     long = rows[rows["delta"] <= 1 / rows["population"]]
     quotient = ratio(*(scaled_times(long, 1, scheme=name) for name in ("FUSS-F", "FUSS-R")))
     return about({"FUSS-F / FUSS-R": quotient}, TIME).saying(
-        f"With FUDS, FUSS takes {span(quotient)} times as long as with random deletion."
+        REPRODUCED,
+        "With FUDS, FUSS takes {time_ratio} times as long as with random deletion.",
+        time_ratio=span(quotient),
     )
 
 
-@claim("D6", "XII", figure=FIGURE, main=True)
+@claim(
+    "D6",
+    "XII, Figure 6",
+    "On the deceptive problem, with random deletion, FUSS clearly outperforms random and "
+    "tournament selection.",
+    rule="At every δ that both ran, RAND-R, TOUR2-R and TOUR3-R each take longer than FUSS-R.",
+    figure=FIGURE,
+    main=True,
+)
 def fuss_wins(rows: pd.DataFrame) -> Finding:
-    """Claim: On the deceptive problem, with random deletion, FUSS clearly outperforms random and
-    tournament selection.
-    Rule: At every δ that both ran, RAND-R, TOUR2-R and TOUR3-R each take longer than FUSS-R.
-    """
-    slowdowns = _slowdowns(rows, [(f"{name}-R", "FUSS-R") for name in STANDARD])
-    least, most = (float(f"{end(e.value for e in slowdowns.values()):.2g}") for end in (min, max))
-    return within(slowdowns, low=1).saying(
-        f"The others take {least:,g} to {most:,g} times as long as FUSS to find the optimum."
+    found = _slowdowns(rows, [(f"{name}-R", "FUSS-R") for name in STANDARD])
+    return within(found, low=1).saying(
+        REPRODUCED,
+        "The others take {slowdown} times as long as FUSS to find the optimum.",
+        slowdown=factors(found),
     )
 
 
-@claim("D7", "XII")
+@claim(
+    "D7",
+    "XII",
+    "On the deceptive problem, a crossover probability of 0.25 does slightly better than 0.5.",
+    rule="The paper names no scheme, so: on average over the schemes tried, 0.25 saves time.",
+)
 def less_crossover_helps(rows: pd.DataFrame) -> Finding:
-    """Claim: A crossover probability of 0.25 does slightly better than 0.5.
-    Rule: The paper names no scheme, so: on average over the schemes tried, 0.25 saves time.
-    """
     savings = {
         scheme: saving(times(rows, scheme, crossover=0.25), times(rows, scheme, crossover=0.5))
         for scheme in rows["scheme"].unique()
     }
     average = pooled(savings)
     return better({"average": average}).saying(
-        f"With the lower probability the search is {span(average, 'longer', 'shorter')} on "
-        f"average, and {span(savings, 'longer', 'shorter')} by scheme."
+        REPRODUCED,
+        "The lower probability shortens the search by {saving} on average.",
+        saving=span(average),
+    )
+
+
+@claim(
+    "D8",
+    "XII, XVI",
+    "On the deceptive problem, FUSS and FUDS dramatically improve the exponent with which the time "
+    "grows.",
+    rule="For each of RAND-R, TOUR2-R and TOUR3-R, changing the selection to FUSS lowers the "
+    f"exponent by at least {1 - SLOPE}, and so does changing the deletion to FUDS. The paper's own "
+    "fall is 1.",
+    figure=FIGURE,
+    main=True,
+)
+def exponents_fall(rows: pd.DataFrame) -> Finding:
+    def fall(before: str, after: str) -> Estimate:
+        return gap(*exponents(rows, [before, after], "scheme").values())
+
+    by_fuss = {f"{name}-R": fall(f"{name}-R", "FUSS-R") for name in STANDARD}
+    by_fuds = {f"{name}-R": fall(f"{name}-R", f"{name}-F") for name in STANDARD}
+    parts = {"FUSS": within(by_fuss, low=1 - SLOPE), "FUDS": within(by_fuds, low=1 - SLOPE)}
+    return all_of(parts).saying(
+        REPRODUCED,
+        "For random and tournament selection, FUSS lowers the power of 1/δ by {fall_by_fuss}, and "
+        "FUDS by {fall_by_fuds}.",
+        fall_by_fuss=in_words(by_fuss),
+        fall_by_fuds=in_words(by_fuds),
     )

@@ -1,177 +1,88 @@
-"""Section VII: the time to the deceptive optimum, solved exactly, and the claims about it.
+"""Section VII's claims about the time to the deceptive optimum.
 
 A time that grows as 1/Δⁿ has the exponent n. The paper's orders are meant for small Δ, so every
 exponent is fitted over the narrowest two decades of Δ that were run.
 """
 
-import functools
-import itertools
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import INCONCLUSIVE, REPRODUCED, Finding, claim
 from fuo.analysis.margins import FORMULA, SLOPE, TIME
+from fuo.analysis.readings import Choice, Option
 from fuo.analysis.rules import about, all_of, exact, of_order, within
-from fuo.analysis.statistics import Estimate, Sample, mean, ratio, select, slope, span, times
-from fuo.compiled.jit import Array
-from fuo.problems import Deceptive
+from fuo.analysis.statistics import (
+    Estimate,
+    NoRuns,
+    Sample,
+    gap,
+    mean,
+    ratio,
+    select,
+    slope,
+    span,
+    times,
+)
+from fuo.paper.deceptive_times import setting_of, tournament_exponent
 
 DECADES = 2
-SMALL = 0.01  # our reading of Δ ≪ 1
+SMALL = 0.01  # what we take Δ ≪ 1 to mean
+FAR = (1e-6, 1e-7)  # the narrowest widths that a tournament's chain can be solved for
+MUCH = 100  # what we take "much faster" to mean
 SEARCH, CROSSED = "random search", " + crossover"
 MILD = ["PROP-R" + CROSSED, "RANK1.5-R" + CROSSED]
-TOURNAMENTS = ["TOUR2-R" + CROSSED, "TOUR3-R" + CROSSED]
+TOURNAMENTS = {k: f"TOUR{k}-R{CROSSED}" for k in (2, 3)}
 FUDS = ["RAND-F" + CROSSED, "TOUR2-F" + CROSSED]
 FUSS, FUSSX = "FUSS-R", "FUSS-R" + CROSSED
+SQUARE, CUBE = "extra_theory_2d", "extra_theory_3d"
 ORDER = f"is within {SLOPE} of the paper's"
-FLATTER = "An exponent under 1 also counts as 1, since no search can beat that order for long."
+FLATTER = "Where 1/Δ is read as an upper bound, a smaller exponent counts too."
+
+BOUND = Choice(
+    "the meaning of FUDS's order 1/Δ",
+    [
+        Option(
+            "an upper bound",
+            "All that VII-H derives is an upper bound on the time, P/(2Δ).",
+            {"or_less": True},
+        ),
+        Option(
+            "the exact power",
+            "VII-H concludes that the time is proportional to 1/Δ, and Figure 6's caption says "
+            'that FUDS makes the others "scale the same as FUSS".',
+            {"or_less": False},
+        ),
+    ],
+)
+LIMIT = Choice(
+    "the widths that the theory is meant for",
+    [
+        Option(
+            "the limit of small Δ",
+            "VII-C defines its sign ∼ as asymptotic proportionality.",
+            {"in_the_limit": True},
+        ),
+        Option(
+            "those that can be run",
+            "VII-A assumes only that Δ ≪ 1, and XII says that runs confirm the orders.",
+            {"in_the_limit": False},
+        ),
+    ],
+)
 
 
-def general_fitness(features: Sequence[int]) -> int:
-    """The formula of VII-I as printed, for a point that has these features."""
-    dim = len(features)
-    last = max(d * has for d, has in enumerate(features, 1))
-    return (dim + 1) * all(features) - last + dim + 1
-
-
-def example_fitness(features: Sequence[int]) -> int:
-    """The two-dimensional example of VII-A as printed."""
-    first, second = features
-    return 4 if first and second else 1 if first else 2 if second else 3
-
-
-def level_volumes(delta: float, dim: int) -> dict[int, float]:
-    """The share of the unit cube that has each fitness."""
-    problem, volumes = Deceptive(delta, dim), dict.fromkeys(range(1, dim + 3), 0.0)
-    for features in itertools.product([False, True], repeat=dim):
-        fitness = problem.objective([0.5 if has else 0.0 for has in features])
-        volumes[int(fitness)] += math.prod(delta if has else 1 - delta for has in features)
-    return volumes
-
-
-def fuss_time(delta: float, initial: int = 1) -> float:
-    """The exact mean evaluations of FUSS-N in 2-D, by mutation alone, from `initial` random points.
-
-    A child's level depends only on its parent's, and FUSS looks only at which levels are occupied.
-    So the sets of occupied levels form a Markov chain, in which a set can only grow.
-    """
-    hit, miss = delta / 2, (1 - delta) / 2  # a given coordinate is redrawn, in its strip or not
-    children = {  # parent's level: the chance of each level; what is missing is the optimum
-        1: {1: hit + miss, 3: miss},
-        2: {2: hit + miss, 3: miss},
-        3: {1: hit, 2: hit, 3: 2 * miss},
-    }
-
-    def remaining(occupied: frozenset[int]) -> float:
-        chance = 1 / len(occupied)  # also for {1, 3}, which share the gap between them evenly
-        moves = [(level, chance * p) for f in occupied for level, p in children[f].items()]
-        stay = sum(p for level, p in moves if level in occupied)
-        onward = sum(p * remaining(occupied | {f}) for f, p in moves if f not in occupied)
-        return (1 + onward) / (1 - stay)
-
-    volumes, time = level_volumes(delta, 2), 0.0
-    chances: dict[frozenset[int], float] = {frozenset(): 1.0}  # of each set, with no optimum yet
-    for _ in range(initial):
-        time += sum(chances.values())
-        before, chances = chances, defaultdict(float)
-        for (occupied, chance), level in itertools.product(before.items(), children):
-            chances[occupied | {level}] += chance * volumes[level]
-    return time + sum(chance * remaining(occupied) for occupied, chance in chances.items())
-
-
-@functools.cache
-def tournament_time(
-    delta: float,
-    k: int,
-    population: int = 1000,
-    crossover: float = 0.25,
-    initial: int = 10,
-    replacement: bool = True,
-) -> float:
-    """The exact mean evaluations of TOURk-R in 2-D, for k ≥ 2 and Δ from 1e-7 to about 0.1.
-
-    A child's features depend only on its parents', so the numbers of individuals in the two
-    valleys form a Markov chain. We cut it off some seven standard deviations above their mean.
-    """
-    expected = population * delta
-    side = 1 + min(population, int(expected / 2 + 5 * math.sqrt(expected)) + 8)
-    in_x, in_y = np.indices((side, side)).reshape(2, -1)  # a state for each pair of numbers
-    up_x, up_y = (in_x + 1 < side) * side, (in_y + 1 < side) * 1  # from a state to the next one
-    states, fresh = np.arange(side**2), np.array([1 - delta, delta])
-    redraw = np.array([fresh, fresh]).T
-    mutation = (np.kron(redraw, np.eye(2)) + np.kron(np.eye(2), redraw)) / 2
-
-    def children(size: int) -> Array:
-        """In each state, the chances of a child with no feature, y alone, x alone and both."""
-        if size < initial:
-            return np.kron(fresh, fresh)[:, None]
-        taken = np.arange(k)[:, None] * (not replacement)
-        x, either = (
-            np.prod((np.minimum(count, size) - taken) / (size - taken), axis=0)
-            for count in (in_x, in_x + in_y)
-        )  # that all entrants have fitness 1, or at most 2
-        y = either - x
-        copied = np.array([1 - either, y, x, 0 * x])
-        crossed = crossover / 2 * np.array([(1 - x) * (1 - y), (1 - x) * y, x * (1 - y), x * y])
-        return mutation @ ((1 - crossover) * copied + crossed) + crossed  # half of those mutate
-
-    chance, time = 1.0 * (states == 0), 0.0  # of each state, with no optimum yet
-    for size in range(population):  # the population grows
-        time += chance.sum()
-        neither, y, x, _ = chance * children(size)
-        chance = neither + np.bincount(states + up_y, y) + np.bincount(states + up_x, x)
-
-    neither, y, x, both = children(population)  # from now on, a birth and a death in each step
-    births = {0: neither, 1: y * (up_y > 0), side: x * (up_x > 0)}
-    deaths = {0: np.maximum(population - in_x - in_y, 0), 1: in_y, side: in_x}
-    moves: Any = sum(
-        sparse.diags(births[up] * deaths[down] / (population + 1))
-        @ sparse.eye(side**2, k=up - down)
-        for up, down in itertools.permutations(births, 2)
-    )
-    # We solve for the first state's time and the others' differences from it. Solving for the
-    # times themselves would lose the tiny chances of `both` in rounding.
-    equations = (sparse.diags(np.ravel(moves.sum(axis=1)) + both) - moves).tocsc()
-    equations = sparse.hstack([both[:, None] / both.max(), equations[:, 1:]], format="csc")
-    first, *differences = spsolve(equations, np.ones(side**2))
-    return float(time + chance.sum() * first / both.max() + chance[1:] @ differences)
-
-
-def exact_exponent(wide: float, narrow: float, **setting: Any) -> float:
-    """The exponent of TOUR2-R between two widths, by `tournament_time`."""
-    first, last = (tournament_time(delta, 2, **setting) for delta in (wide, narrow))
-    return math.log(last / first, wide / narrow)
-
-
-def chain_setting(rows: pd.DataFrame) -> dict[str, Any]:
-    """What `tournament_time` needs to know of these runs."""
-    return {name: rows[name].iloc[0].item() for name in ("population", "crossover", "initial")}
-
-
-def far_limit(rows: pd.DataFrame) -> str:
-    """In words, where TOUR2-R comes down to the paper's exponent of 2, if run as in these rows."""
-    setting, widths = chain_setting(rows), [float(f"1e-{n}") for n in range(1, 8)]
-    pairs = itertools.pairwise(widths)
-    width = next((a for a, b in pairs if exact_exponent(a, b, **setting) <= 2 + SLOPE), widths[-1])
-    steps = float(f"{tournament_time(width, 2, **setting):.2g}")
-    return f"below a width of {width:g}, where a run takes {steps:,.0f} steps"
-
-
-def narrowing(widest: float, narrowest: float, **options: Any) -> list[Deceptive]:
-    """Deceptive problems with the widths 0.5, 0.2, 0.1, 0.05, ... that lie in this range."""
+def narrowing(widest: float, narrowest: float) -> list[float]:
+    """Those of the widths 0.5, 0.2, 0.1, 0.05, ... that lie in this range."""
     widths = (float(f"{digit}e-{power}") for power in range(1, 13) for digit in (5, 2, 1))
-    return [Deceptive(width, **options) for width in widths if narrowest <= width <= widest]
+    return [width for width in widths if narrowest <= width <= widest]
 
 
-def labelled(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows with `narrowness`, which is 1/Δ, and a `method` such as "FUSS-R + crossover"."""
+def labelled(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Each run once, with `narrowness`, which is 1/Δ, and a `method`: "FUSS-R + crossover"."""
+    rows = pd.concat(tables, ignore_index=True).drop_duplicates("key")
     names = rows["scheme"].where(rows["redraw"] == "one", SEARCH)
     method = names.where(rows["crossover"] == 0, names + CROSSED)
     return rows.assign(method=method, narrowness=(1 / rows["delta"]).round().astype(int))
@@ -189,10 +100,28 @@ def exponents(
     return {name: slope(by_narrowness(rows, name, column), DECADES) for name in names}
 
 
-def in_words(exponents: dict[str, Estimate]) -> str:
+def slowdowns(
+    rows: pd.DataFrame, slow: str, fast: str, column: str = "method"
+) -> dict[float, Estimate]:
+    """The ratio of two methods' mean times at each Δ, unless a run of the fast one was capped."""
+    above, below = (by_narrowness(rows, name, column) for name in (slow, fast))
+    shared = [x for x in above if x in below and not below[x].censored.any()]
+    if not shared:
+        raise NoRuns(f"no finished runs of {fast} at the widths of {slow}")
+    return {1 / x: ratio(above[x], below[x]) for x in shared}
+
+
+def in_words(exponents: Estimate | Mapping[Any, Estimate]) -> str:
     """Some exponents for a sentence: "2.0", or "0.5 to 0.8"."""
-    values = sorted(each.value for each in exponents.values() if not math.isnan(each.value))
+    given = exponents.values() if isinstance(exponents, Mapping) else [exponents]
+    values = sorted(each.value for each in given if not math.isnan(each.value))
     return " to ".join(dict.fromkeys(f"{x:.1f}" for x in values[:1] + values[-1:])) or "unknown"
+
+
+def factors(ratios: Mapping[Any, Estimate]) -> str:
+    """Ratios of very different sizes for a sentence, each to two digits: "4.1 to 9,100"."""
+    ends = (end(each.value for each in ratios.values()) for end in (min, max))
+    return " to ".join(dict.fromkeys(f"{float(f'{x:.2g}'):,.12g}" for x in ends))
 
 
 def scaled_times(rows: pd.DataFrame, power: int, **where: Any) -> Sample:
@@ -200,131 +129,210 @@ def scaled_times(rows: pd.DataFrame, power: int, **where: Any) -> Sample:
     return times(rows.assign(evaluations=rows["evaluations"] * rows["delta"] ** power), **where)
 
 
-@claim("T1", "VII-B to D", figure="extra_theory_2d")
+@claim(
+    "T1",
+    "VII-B to D",
+    "Random search takes 1/Δ² steps to find an optimum of width Δ, and crossover or mutation "
+    "leaves that order unchanged.",
+    rule=f"Over all Δ, random search's mean is within a factor of {TIME} of 1/Δ². Its exponent "
+    f"{ORDER}, also with crossover, and so is that of mutation under RAND-R.",
+    figure=SQUARE,
+)
 def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
-    """Claim: Random search takes 1/Δ², and crossover or mutation leaves that order unchanged.
-    Rule: Over all Δ, random search's mean is within a factor of {TIME} of 1/Δ². Its exponent
-    {ORDER}, also with crossover, and so is that of mutation under RAND-R.
-    """
     constant = mean(scaled_times(rows, 2, method=SEARCH))
     found = exponents(rows, [SEARCH, SEARCH + CROSSED, "RAND-R"])
     return all_of({"time × Δ²": about(constant, TIME), "exponent": of_order(found, 2)}).saying(
-        f"Random search takes {span(constant)}/Δ² steps, and the exponent is {in_words(found)} "
-        "with or without crossover or mutation."
+        REPRODUCED,
+        "Random search takes {constant}/Δ² steps. With or without crossover or mutation, its time "
+        "grows as 1/Δ to the power {exponent}.",
+        constant=span(constant),
+        exponent=in_words(found),
     )
 
 
-@claim("T2", "VII-E", figure="extra_theory_2d", main=True)
-def standard_selection_is_quadratic(rows: pd.DataFrame) -> Finding:
-    """Claim: On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find
-    an optimum of width Δ, even with crossover.
-    Rule: The exponent of each standard scheme {ORDER}.
-    """
-    mild, steep = exponents(rows, MILD), exponents(rows, TOURNAMENTS)
-    two, three = (in_words({name: each}) for name, each in steep.items())
-    return of_order(mild | steep, 2).saying(
-        f"The power of 1/Δ is {in_words(mild)} under proportionate and ranking selection, but "
-        f"{two} and {three} under tournaments of two and three. A tournament of two comes down to "
-        f"the paper's 2 only {far_limit(select(rows, method=TOURNAMENTS[0]))}.",
-        depends_on="the range of widths",
+@claim(
+    "T2",
+    "VII-E",
+    "On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find an "
+    "optimum of width Δ, even with crossover.",
+    rule=f"The exponent of each standard scheme {ORDER}. In the limit, a tournament's exponent is "
+    f"that of its exact times from Δ = {FAR[0]:g} to {FAR[1]:g}.",
+    figure="extra_theory_tournaments",
+    choices=[LIMIT],
+)
+def standard_selection_is_quadratic(rows: pd.DataFrame, in_the_limit: bool) -> Finding:
+    if not in_the_limit:
+        return of_order(exponents(rows, [*MILD, *TOURNAMENTS.values()]), 2)
+    mild = exponents(rows, MILD)
+    solved = {
+        name: tournament_exponent(*FAR, k, **setting_of(select(rows, method=name)))
+        for k, name in TOURNAMENTS.items()
+    }
+    parts = {name: exact(abs(n - 2) <= SLOPE, f"{n:.2f}") for name, n in solved.items()}
+    return all_of({"": of_order(mild, 2), **parts}).saying(
+        REPRODUCED,
+        "The power of 1/Δ is {mild_exponent} under proportionate and ranking selection. Solved "
+        "exactly, it is {limit_exponent} for tournaments too, in the limit of a narrow optimum.",
+        mild_exponent=in_words(mild),
+        limit_exponent=f"{max(solved.values()):.1f}",
     )
 
 
-@claim("T3", "VII-F", figure="extra_theory_2d", main=True)
+@claim(
+    "T3",
+    "VII-F",
+    "On the deceptive problem, FUSS with mutation alone takes 4/Δ to 5/Δ steps to find an optimum "
+    "of width Δ.",
+    rule=f"Over all Δ ≤ {SMALL}, the mean of time × Δ lies between 4 and 5.",
+    figure=SQUARE,
+)
 def fuss_is_linear(rows: pd.DataFrame) -> Finding:
-    """Claim: On the deceptive problem, FUSS with mutation alone takes 4/Δ to 5/Δ steps to find an
-    optimum of width Δ.
-    Rule: Over all Δ ≤ {SMALL}, the mean of time × Δ lies between 4 and 5.
-    """
     constant = mean(scaled_times(rows[rows["delta"] <= SMALL], 1, method=FUSS))
     return within({"time × Δ": constant}, 4, 5).saying(
-        f"It takes {span(constant)}/Δ steps in our runs, and {1e-6 * fuss_time(1e-6):.1f}/Δ when "
-        "solved exactly."
+        REPRODUCED, "FUSS takes {constant}/Δ steps.", constant=span(constant)
     )
 
 
-@claim("T4", "VII-G", figure="extra_theory_2d")
+@claim(
+    "T4",
+    "VII-G",
+    "In two dimensions, FUSS with crossover still takes of the order of 1/Δ steps, and gains "
+    "little from it.",
+    rule=f"The exponent {ORDER}. Over all Δ ≤ {SMALL}, the times with and without crossover are "
+    f"within a factor of {FORMULA:g}.",
+    figure=SQUARE,
+)
 def crossover_adds_little(rows: pd.DataFrame) -> Finding:
-    """Claim: In 2-D, FUSS with crossover still takes of the order of 1/Δ, and gains little from it.
-    Rule: The exponent {ORDER}. Over all Δ ≤ {SMALL}, the times with and without crossover are
-    within a factor of {FORMULA:g}.
-    """
     small, found = rows[rows["delta"] <= SMALL], exponents(rows, [FUSSX])
     share = ratio(*(scaled_times(small, 1, method=name) for name in (FUSSX, FUSS)))
-    parts = {"exponent": of_order(found, 1, or_less=True), "with / without": about(share, FORMULA)}
+    parts = {"exponent": of_order(found, 1), "with / without": about(share, FORMULA)}
     return all_of(parts).saying(
-        f"With crossover FUSS has the exponent {in_words(found)}, and takes {span(share)} "
-        "times as long as without."
+        REPRODUCED,
+        "With crossover FUSS takes {time_ratio} times as long as without, and its time grows as "
+        "1/Δ to the power {exponent}.",
+        time_ratio=span(share),
+        exponent=in_words(found),
     )
 
 
-@claim("T5", "VII-H", figure="extra_theory_2d")
-def fuds_is_linear(rows: pd.DataFrame) -> Finding:
-    """Claim: FUDS with crossover takes of the order of 1/Δ, and with random selection at most
-    P/(2Δ).
-    Rule: Each exponent {ORDER}. {FLATTER} At every Δ, the mean of RAND-F is under P/(2Δ).
-    """
+@claim(
+    "T5",
+    "VII-H, XVI",
+    "On the deceptive problem, FUDS with crossover scales like FUSS: it takes of the order of 1/Δ "
+    "steps, and with random selection at most P/(2Δ) in a population of P.",
+    rule=f"Each exponent {ORDER}. {FLATTER} At every Δ, the mean of RAND-F is under P/(2Δ).",
+    figure=SQUARE,
+    main=True,
+    choices=[BOUND],
+)
+def fuds_is_linear(rows: pd.DataFrame, or_less: bool) -> Finding:
     found, size = exponents(rows, FUDS), select(rows, method=FUDS[0])["population"].iloc[0]
     shares = {
         f"Δ = {1 / x:g}": mean(cell).linear(200 / (size * x), unit="%")
         for x, cell in by_narrowness(rows, FUDS[0]).items()
     }
-    parts = {"exponent": of_order(found, 1, or_less=True), "of the bound": within(shares, high=100)}
-    return all_of(parts).saying(
-        f"Under FUDS the exponent is {in_words(found)}, and random selection needs "
-        f"{span(shares)} of the paper's bound."
+    order = of_order(found, 1, or_less=or_less)
+    return all_of({"exponent": order, "of the bound": within(shares, high=100)}).saying(
+        REPRODUCED,
+        "Random selection with FUDS needs only {share_of_bound} of the paper's bound. At the "
+        "widths that we ran, times under FUDS grow more slowly than 1/Δ, with the power "
+        "{exponent}.",
+        when=all(each.value < 1 for each in found.values()),
+        share_of_bound=span(shares),
+        exponent=in_words(found),
     )
 
 
-@claim("T6", "VII-I", figure="extra_theory_3d")
-def orders_in_three_dimensions(rows: pd.DataFrame) -> Finding:
-    """Claim: In 3-D, random search and standard selection take of the order of 1/Δ³, FUSS 1/Δ², and
-    FUSS or FUDS with crossover 1/Δ.
-    Rule: Each exponent {ORDER}. {FLATTER}
-    """
-    stated = {
-        "random search": ([SEARCH], 3),
-        "proportionate selection": (MILD[:1], 3),
-        "a tournament of two": (TOURNAMENTS[:1], 3),
-        "FUSS": ([FUSS], 2),
-        "FUSS with crossover": ([FUSSX], 1),
-        "FUDS": (FUDS, 1),
+@claim(
+    "T6",
+    "VII-I",
+    "In three dimensions, random search and standard selection take of the order of 1/Δ³ steps, "
+    "FUSS 1/Δ², and FUSS or FUDS with crossover 1/Δ.",
+    rule=f"Each exponent {ORDER}. {FLATTER} We cannot solve a tournament in three dimensions, so "
+    "in the limit proportionate selection alone stands for the standard schemes.",
+    figure=CUBE,
+    choices=[BOUND, LIMIT],
+)
+def orders_in_three_dimensions(rows: pd.DataFrame, or_less: bool, in_the_limit: bool) -> Finding:
+    cubic = exponents(rows, [SEARCH, MILD[0]] + ([] if in_the_limit else [TOURNAMENTS[2]]))
+    fuss, crossed, fuds = (exponents(rows, names) for names in ([FUSS], [FUSSX], FUDS))
+    parts = {
+        "1/Δ³": of_order(cubic, 3),
+        "1/Δ²": of_order(fuss, 2),
+        "1/Δ": of_order(crossed, 1),
+        "1/Δ under FUDS": of_order(fuds, 1, or_less=or_less),
     }
-    parts, words = {}, []
-    for name, (methods, power) in stated.items():
-        found = exponents(rows, methods)
-        parts[name] = of_order(found, power, or_less=power == 1)
-        words.append(f"{in_words(found)} for {name}")
-    return all_of(parts).saying(f"In three dimensions the exponent is {', '.join(words)}.")
-
-
-@claim("T7", "VII-I")
-def general_formula_fits() -> Finding:
-    """Claim: The general formula equals the 2-D example, and in 3-D its levels fill about Δ², Δ²,
-    Δ², 1 and Δ³ of the cube.
-    Rule: The two definitions agree on all four kinds of point, and each level's exact volume has
-    the stated power of Δ.
-    """
-    kinds = {"neither": (0, 0), "x alone": (1, 0), "y alone": (0, 1), "both": (1, 1)}
-    agree = {name: general_fitness(has) == example_fitness(has) for name, has in kinds.items()}
-    powers = [round(math.log(volume, 1e-6)) for volume in level_volumes(1e-6, 3).values()]
-    volumes = {f"level {i + 1}": powers[i] == stated for i, stated in enumerate((2, 2, 2, 0, 3))}
-    return all_of({"2-D": exact(agree), "3-D": exact(volumes)}).saying(
-        f"The formula and the example differ in {len(agree) - sum(agree.values())} of the square's "
-        f"4 regions, and the volumes are Δ to the powers {', '.join(map(str, powers))}. No result "
-        "rests on either."
+    return all_of(parts).saying(
+        INCONCLUSIVE,
+        "The power of 1/Δ is {standard_exponent} for random search and proportionate selection, "
+        "{fuss_exponent} for FUSS, {crossover_exponent} for FUSS with crossover and "
+        "{fuds_exponent} for FUDS. None surely contradicts the paper, but not all are precise "
+        "enough to confirm it.",
+        standard_exponent=in_words(cubic),
+        fuss_exponent=in_words(fuss),
+        crossover_exponent=in_words(crossed),
+        fuds_exponent=in_words(fuds),
     )
 
 
-@claim("T8", "VII-E", figure="extra_theory_2d")
+@claim(
+    "T7",
+    "VII-I",
+    "In three dimensions, crossover gives FUSS a further boost.",
+    rule=f"At every Δ ≤ {SMALL} that both ran, FUSS takes longer without crossover than with it, "
+    "and its exponent is higher.",
+    figure=CUBE,
+)
+def crossover_boosts_fuss(rows: pd.DataFrame) -> Finding:
+    found = slowdowns(rows[rows["delta"] <= SMALL], FUSS, FUSSX)
+    boosts = {f"Δ = {delta:g}": each for delta, each in found.items()}
+    fall = gap(*exponents(rows, [FUSS, FUSSX]).values())
+    parts = {"speed-up": within(boosts, low=1), "fall of the exponent": within(fall, low=0)}
+    return all_of(parts).saying(
+        REPRODUCED,
+        "Crossover makes FUSS {speed_up} times as fast, and lowers the power of 1/Δ by "
+        "{exponent_fall}.",
+        speed_up=factors(boosts),
+        exponent_fall=in_words(fall),
+    )
+
+
+@claim(
+    "T8",
+    "VII-E",
+    "Standard selection does not improve on random search, even with crossover.",
+    rule="At the narrowest Δ that it ran, each standard scheme's mean time is at least 1/Δ².",
+    figure=SQUARE,
+)
 def standard_selection_is_no_help(rows: pd.DataFrame) -> Finding:
-    """Claim: Standard selection does not improve on random search, even with crossover.
-    Rule: At the narrowest Δ that it ran, each standard scheme's mean time is at least 1/Δ².
-    """
-    slowdowns = {}
-    for name in MILD + TOURNAMENTS:
+    found = {}
+    for name in [*MILD, *TOURNAMENTS.values()]:
         x, cell = by_narrowness(rows, name).popitem()
-        slowdowns[name] = mean(cell).linear(1 / x**2)
-    return within(slowdowns, low=1).saying(
-        f"The standard schemes take {span(slowdowns)} times as long as random search."
+        found[name] = mean(cell).linear(1 / x**2)
+    return within(found, low=1).saying(
+        REPRODUCED,
+        "The standard schemes take {slowdown} times as long as random search.",
+        slowdown=factors(found),
+    )
+
+
+@claim(
+    "T9",
+    "VII, abstract, XVI",
+    "On a simple deceptive problem, FUSS can be much more effective than standard selection.",
+    rule=f"At the narrowest Δ that it ran, each standard scheme takes at least {MUCH} times as "
+    "long as FUSS. All use crossover.",
+    figure=SQUARE,
+    main=True,
+)
+def fuss_is_much_faster(rows: pd.DataFrame) -> Finding:
+    found = {}
+    for name in [*MILD, *TOURNAMENTS.values()]:
+        delta, slowdown = slowdowns(rows, name, FUSSX).popitem()
+        found[f"{name}, Δ = {delta:g}"] = slowdown
+    return within(found, low=MUCH).saying(
+        REPRODUCED,
+        "At the narrowest optimum that we could wait for, four standard schemes take {slowdown} "
+        "times as long as FUSS.",
+        slowdown=factors(found),
     )

@@ -31,7 +31,8 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
             for each in _several(name, value):
                 _count(f"each of {name}", each, 1)
         elif name == "scattered":
-            if len({number(f"each of {name}", x) for x in _several(name, value)}) < len(value):
+            distinct = {number(f"each of {name}", each) for each in _several(name, value)}
+            if len(distinct) < len(value):
                 raise InputError(f"{name} holds a number twice: {value}")
 
 

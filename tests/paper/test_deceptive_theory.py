@@ -8,19 +8,18 @@ import pandas as pd
 import pytest
 
 import fuo
-from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, UNWRITTEN, Claim
 from fuo.analysis.statistics import mean, times
 from fuo.paper import deceptive_2d as deceptive
 from fuo.paper import theory_scaling as theory
-from fuo.paper.theory_scaling import (
-    example_fitness,
+from fuo.paper.deceptive_times import (
     fuss_time,
-    general_fitness,
-    labelled,
     level_volumes,
-    narrowing,
+    solvable,
+    tournament_exponent,
     tournament_time,
 )
+from fuo.paper.theory_scaling import labelled, narrowing
 from fuo.problems import Deceptive
 
 WIDTHS = [0.1, 0.01, 0.001, 0.0001]
@@ -29,6 +28,26 @@ WIDTHS = [0.1, 0.01, 0.001, 0.0001]
 def covers(rows, value):
     low, high = mean(times(rows)).interval(0.999)
     return low <= value <= high
+
+
+def general_fitness(features):
+    """The formula of VII-I as printed, for a point that has these features."""
+    dim = len(features)
+    last = max(d * has for d, has in enumerate(features, 1))
+    return (dim + 1) * all(features) - last + dim + 1
+
+
+def example_fitness(features):
+    """The two-dimensional example of VII-A as printed."""
+    first, second = features
+    return 4 if first and second else 1 if first else 2 if second else 3
+
+
+def test_the_slips_of_section_vii_i_that_the_docs_list():
+    assert [general_fitness(has) for has in [(1, 0), (0, 1)]] == [2, 1]
+    assert [example_fitness(has) for has in [(1, 0), (0, 1)]] == [1, 2]
+    powers = [round(math.log(volume, 1e-6)) for volume in level_volumes(1e-6, 3).values()]
+    assert powers == [1, 1, 1, 0, 3]
 
 
 @pytest.mark.parametrize("dim", [2, 3, 4])
@@ -76,14 +95,13 @@ def test_tournament_time_has_the_limits_of_the_pencil_argument(k):
 
 
 def test_the_papers_exponent_sets_in_sooner_in_a_small_population():
-    rows = made_up("TOUR2-R", 3)
-    assert "width of 0.001," in theory.far_limit(rows.assign(population=1000))
-    assert "width of 0.01," in theory.far_limit(rows.assign(population=10))
+    assert tournament_exponent(0.01, 0.001, 2, population=10) == pytest.approx(2, abs=0.1)
+    assert tournament_exponent(0.01, 0.001, 2, population=1000) > 2.5
 
 
-def test_narrowing():
-    problems = narrowing(0.2, 0.01, dim=3)
-    assert [(p.delta, p.dim) for p in problems] == [(d, 3) for d in (0.2, 0.1, 0.05, 0.02, 0.01)]
+def test_widths():
+    assert narrowing(0.2, 0.01) == [0.2, 0.1, 0.05, 0.02, 0.01]
+    assert solvable([0.1, 0.02, 0.01], population=5000) == [0.02, 0.01]
 
 
 def made_up(scheme, power, constant=1.0, crossover=0.25, redraw="one", runs=20):
@@ -95,7 +113,12 @@ def made_up(scheme, power, constant=1.0, crossover=0.25, redraw="one", runs=20):
         for delta in WIDTHS
         for run, noise in enumerate(np.linspace(0.9, 1.1, runs))
     )
-    return labelled(rows)
+    return labelled([rows.assign(key=rows.index)])
+
+
+def test_a_run_that_was_asked_for_twice_counts_once():
+    rows = made_up("FUSS-R", 1)
+    assert len(labelled([rows, rows])) == len(rows)
 
 
 def together(powers, **options):
@@ -133,19 +156,23 @@ def fuds(power, constant=10):
     return together(dict.fromkeys(["RAND-F", "TOUR2-F", "TOUR3-F"], power), constant=constant)
 
 
-def cube(shift=0, tournament=3):
-    powers = {"PROP-R": 3, "TOUR2-R": tournament, "FUSS-R": 1, "RAND-F": 1, "TOUR2-F": 1}
+def cube(shift=0, tournament=3, mild=3):
+    powers = {"PROP-R": mild, "TOUR2-R": tournament, "FUSS-R": 1, "RAND-F": 1, "TOUR2-F": 1}
     plain = [made_up("RAND-R", 3 + shift, 1, 0, "all"), made_up("FUSS-R", 2 + shift, 1, 0)]
     return pd.concat([*plain, together({name: n + shift for name, n in powers.items()})])
+
+
+def boosted(without, crossed, constant=1):
+    return pd.concat([made_up("FUSS-R", without, 1, 0), made_up("FUSS-R", crossed, constant)])
 
 
 def random_deletion(*powers):
     return together(dict(zip(["FUSS-R", "RAND-R", "TOUR2-R", "TOUR3-R"], powers, strict=True)))
 
 
-def rescued(*powers):
+def rescued(*powers, fuss=1):
     schemes = dict(zip(["RAND-F", "TOUR2-F", "TOUR3-F"], powers, strict=True))
-    return pd.concat([random_deletion(1, 2, 3, 4), together(schemes)])
+    return pd.concat([random_deletion(fuss, 2, 3, 4), together(schemes)])
 
 
 def rates(factor):
@@ -155,15 +182,15 @@ def rates(factor):
 
 CASES = {
     theory.random_search_is_quadratic: lambda: (searches(2, 1), searches(3, 1), searches(2, 3)),
-    theory.standard_selection_is_quadratic: lambda: (
-        standard(2, 2),
-        standard(3, 3),
-        standard(2, 3),
-    ),
     theory.fuss_is_linear: lambda: (made_up("FUSS-R", 1, 4.5, 0), made_up("FUSS-R", 1, 3.5, 0)),
     theory.crossover_adds_little: lambda: (fuss(1, 3), fuss(2, 3), fuss(1, 1)),
     theory.fuds_is_linear: lambda: (fuds(0.6), fuds(2, 100), fuds(1, 600)),
-    theory.orders_in_three_dimensions: lambda: (cube(), cube(shift=1), cube(tournament=4)),
+    theory.orders_in_three_dimensions: lambda: (cube(), cube(shift=1), cube(mild=4)),
+    theory.crossover_boosts_fuss: lambda: (boosted(2, 1), boosted(1, 2), boosted(2, 1, 1e6)),
+    theory.fuss_is_much_faster: lambda: [
+        pd.concat([standard(*powers), made_up("FUSS-R", 1, 4)])
+        for powers in [(2, 3), (1, 1), (1, 3)]
+    ],
     theory.standard_selection_is_no_help: lambda: (
         standard(2, 3),
         standard(2, 2, 0.5),
@@ -184,6 +211,11 @@ CASES = {
     ],
     deceptive.fuss_wins: lambda: [random_deletion(n, 2, 3, 4) for n in (1, 5, 2.5)],
     deceptive.less_crossover_helps: lambda: (rates(0.9), rates(1.1)),
+    deceptive.exponents_fall: lambda: (
+        rescued(1, 1, 1),
+        rescued(2, 3, 4, fuss=4),
+        rescued(2, 1, 1),
+    ),
 }
 
 
@@ -204,13 +236,46 @@ def test_the_tournaments_exponent_is_judged_by_runs_and_exactly():
         assert deceptive.tournament_is_quadratic(rows).verdict == verdict
 
 
-def test_a_line_that_is_too_flat_for_the_margin_is_disclosed():
-    assert deceptive.fuds_rescues_every_selection(rescued(0.6, 1, 1)).depends_on
-    assert not deceptive.fuds_rescues_every_selection(rescued(0.9, 1, 1)).depends_on
+def verdicts(claim, rows):
+    return list(claim(rows).counted.values())
 
 
-def test_the_general_formula_swaps_two_levels_and_misstates_three_volumes():
-    finding = theory.general_formula_fits()
-    assert finding.verdict == PARTLY
-    assert "fails for x alone, y alone" in finding.evidence
-    assert "the powers 1, 1, 1, 0, 3" in finding.summary
+def test_a_steep_tournament_refutes_the_theory_only_if_it_is_meant_of_widths_that_can_be_run():
+    claim = theory.standard_selection_is_quadratic
+    assert verdicts(claim, standard(2, 2)) == [REPRODUCED, REPRODUCED]
+    assert verdicts(claim, standard(2, 3)) == [REPRODUCED, PARTLY]
+    assert verdicts(claim, standard(3, 3)) == [PARTLY, NOT_REPRODUCED]
+    assert theory.orders_in_three_dimensions(cube(tournament=5)).turned_by == [theory.LIMIT.name]
+
+
+def test_the_limit_is_solved_for_the_population_that_was_run(monkeypatch):
+    monkeypatch.setattr(theory, "FAR", (0.01, 0.001))  # far enough for 10, but not for 1000
+    claim, rows = theory.standard_selection_is_quadratic, standard(2, 2)
+    assert [claim(rows.assign(population=n)).verdict for n in (10, 1000)] == [REPRODUCED, PARTLY]
+
+
+@pytest.mark.parametrize("claim", [deceptive.fuds_rescues_every_selection, theory.fuds_is_linear])
+def test_a_flat_line_passes_as_a_bound_and_fails_as_the_exact_power(claim):
+    assert claim(fuds(0.6)).turned_by == [theory.BOUND.name]
+    assert not claim(fuds(0.9)).turned_by
+
+
+def test_a_line_that_flattens_only_at_the_narrowest_width_turns_on_the_range_too():
+    rows = fuds(1)
+    rows.loc[rows["delta"] == 0.0001, "evaluations"] /= 10
+    found = verdicts(deceptive.fuds_rescues_every_selection, rows)
+    assert found == [REPRODUCED, REPRODUCED, NOT_REPRODUCED, REPRODUCED]
+    table = deceptive.exponents_by_decade(rows, ["RAND-F"])
+    assert [abs(float(cell.split()[0])) for cell in table.loc["RAND-F"]] == [1, 1, 0]
+
+
+def test_a_summary_stands_only_if_all_that_it_says_is_true():
+    assert "power 0.6" in deceptive.fuds_rescues_every_selection(fuds(0.6)).summary
+    assert deceptive.fuds_rescues_every_selection(fuds(1.1)).summary == UNWRITTEN
+
+
+def test_a_claim_without_its_runs_says_so():
+    names = [*vars(theory).values(), *vars(deceptive).values()]
+    for claim in (each for each in names if isinstance(each, Claim)):
+        found = claim(made_up("TOUR4-R", 2).query("delta == 0.01"))
+        assert (found.verdict, "no runs" in found.summary) == (INCONCLUSIVE, True)
