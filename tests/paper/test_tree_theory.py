@@ -8,10 +8,12 @@ import pytest
 from scipy import ndimage
 
 import fuo
-from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, UNWRITTEN
 from fuo.analysis.statistics import difference, mean
 from fuo.paper import fitness_tree as trees
+from fuo.paper import tree_landscapes as landscapes
 from fuo.paper.fitness_tree import (
+    FATES,
     FUDS,
     FUSS,
     STANDARD,
@@ -30,7 +32,7 @@ def covers(estimate, value):
 
 
 def test_species_of_a_curve():
-    species, cells = trees.species_of(np.array([1, 2, 1, 2, 3, 2, 3, 4, 3, 2, 1]))
+    species, cells = landscapes.species_of(np.array([1, 2, 1, 2, 3, 2, 3, 4, 3, 2, 1]))
     assert cells.tolist() == [0, 1, 0, 2, 3, 2, 4, 5, 4, 2, 0]
     assert species.to_dict("list") == {
         "fitness": [1, 2, 2, 3, 3, 4],
@@ -41,23 +43,23 @@ def test_species_of_a_curve():
 
 
 def test_hills_that_touch_at_a_corner_are_two_species_and_equal_peaks_both_promise():
-    species, _ = trees.species_of(np.array([[1, 1, 1, 1], [1, 2, 1, 1], [1, 1, 2, 1]]))
+    species, _ = landscapes.species_of(np.array([[1, 1, 1, 1], [1, 2, 1, 1], [1, 1, 2, 1]]))
     assert species["parent"].tolist() == [-1, 0, 0]
     assert species["promising"].all()
 
 
 def test_the_mountains_species_are_connected_and_border_on_their_parents():
-    fitness = np.floor(trees.mountains())
-    species, cells = trees.species_of(fitness)
+    fitness = np.floor(landscapes.mountains())
+    species, cells = landscapes.species_of(fitness)
     assert sum(ndimage.label(fitness == f)[1] for f in np.unique(fitness)) == len(species)
     for each, row in species.iloc[1:].iterrows():
         around = ndimage.binary_dilation(cells == each) & (fitness < row["fitness"])
         assert set(cells[around]) == {row["parent"]}
 
 
-@pytest.mark.parametrize("landscape", [trees.mountains, trees.ridge])
+@pytest.mark.parametrize("landscape", [landscapes.mountains, landscapes.ridge])
 def test_landscapes_have_the_shape_of_the_papers(landscape):
-    species, _ = trees.species_of(landscape())
+    species, _ = landscapes.species_of(landscape())
     assert species.groupby("fitness").size().tolist() == [1, 2, 4, 4, 4, 2, 1]
     assert set(species.query("fitness <= 5")["offspring"]) == {0, 2}
 
@@ -139,7 +141,7 @@ def test_census_lists_the_final_population():
 def test_shares_leave_out_narrow_and_sparse_levels():
     levels = {2: [0] * 9, 3: [0, 0, 1, 1, 1, 1, 2, 3], 4: [2] * 8, 5: [0] * 7}
     alive = pd.DataFrame(
-        {"scheme": FUSS, "reading": "", "run": 0, "level": level, "species": kind}
+        {"scheme": FUSS, "fate": "", "run": 0, "level": level, "species": kind}
         for level, kinds in levels.items()
         for kind in kinds
     )
@@ -168,40 +170,55 @@ def made_up(scheme, factor, runs=30, stop="target", **shape):
     each = tree(**shape)
     formula = paper_time(scheme, each, 100)
     times = factor * formula * np.linspace(0.8, 1.2, runs)
-    labels = {"tree": trees.symbols(each), "reading": trees.READINGS[each.copies]}
+    labels = {"tree": trees.symbols(each), "fate": trees.fate_of(each), "levels": each.levels}
     setting = {"instance": each.name, "q": each.q, "scheme": scheme, "formula": formula, **labels}
     return pd.DataFrame({**setting, "run": range(runs), "evaluations": times, "stop": stop})
 
 
+def verdicts(verdict):
+    """Under each reading: nearly all mutants fall, half do, and perhaps all."""
+    return [each.verdict for each in verdict.readings.values()]
+
+
+def test_each_fate_is_recognised_in_its_trees():
+    assert [trees.fate_of(tree(p=0.1, **each)) for each in FATES.values()] == list(FATES)
+    assert trees.fate_of(tree(q=0.75)) == ""
+
+
 def test_the_walks_formula_needs_most_mutants_to_fall():
-    assert trees.walk_formula([tree(), tree(F=3)]).verdict == REPRODUCED
-    assert trees.walk_formula([tree(q=0.5)]).verdict == NOT_REPRODUCED
+    assert verdicts(trees.walk_formula([{}, {"F": 3}])) == [REPRODUCED, NOT_REPRODUCED]
+    assert trees.walk_formula([{"p": 0.9}]).verdict == NOT_REPRODUCED
 
 
 @pytest.mark.parametrize(
     ("claim", "scheme"), [(trees.fuss_formula, FUSS), (trees.fuds_formula, FUDS)]
 )
-def test_a_formula_is_judged_with_and_without_copies(claim, scheme):
-    def judged(copied, uncopied, **options):
-        runs = (
-            made_up(scheme, copied, **options),
-            made_up(scheme, uncopied, copies=False, **options),
-        )
-        finding = claim(pd.concat(runs))
-        return finding.verdict, finding.depends_on
+def test_a_formula_is_judged_under_each_fate_but_no_copies_is_not_counted(claim, scheme):
+    def judged(*factors, **options):
+        pairs = zip(factors, FATES.values(), strict=True)
+        return claim(pd.concat(made_up(scheme, x, **fate, **options) for x, fate in pairs))
 
-    assert judged(1.5, 1) == (REPRODUCED, "")
-    assert judged(5, 1) == (PARTLY, trees.COPYING)
-    assert judged(3, 0.3) == (NOT_REPRODUCED, "")
-    assert judged(3, 3, stop="budget") == (NOT_REPRODUCED, "")
-    assert judged(1, 1, stop="budget") == judged(1, 1, runs=4) == (INCONCLUSIVE, "")
+    assert verdicts(judged(1.5, 5, 0.3)) == [REPRODUCED, NOT_REPRODUCED, NOT_REPRODUCED]
+    assert judged(1.5, 5, 1).turned_by == [trees.FATE.name]
+    assert judged(5, 5, 1).turned_by == []
+    assert judged(3, 3, 3, stop="budget").verdict == NOT_REPRODUCED
+    assert judged(1, 1, 1, stop="budget").verdict == judged(1, 1, 1, runs=4).verdict == INCONCLUSIVE
 
 
-def test_trapped_runs_do_not_make_the_lower_bound_hold():
+def test_partly_means_that_the_trees_disagree():
+    def judged(low, tall):
+        return trees.fuss_formula(pd.concat([made_up(FUSS, tall), made_up(FUSS, low, F=3)]))
+
+    assert judged(1.5, 5).verdict == judged(5, 1.5).verdict == PARTLY
+    assert judged(1.5, 5).numbers["lowest"] == "1.5"
+    assert judged(5, 1.5).summary == UNWRITTEN
+
+
+def test_the_tournament_must_be_slow_and_sometimes_trapped():
     def verdict(factor, trapped):
-        rows = made_up(STANDARD, factor, runs=600, q=0)
-        rows.loc[rows["run"] < trapped, ["evaluations", "stop"]] = 1e9, "stall"
-        return trees.standard_formula(rows).verdict
+        rows = made_up(STANDARD, 1, runs=600, q=0)
+        rows.loc[rows["run"] < trapped, "stop"] = "stall"
+        return trees.standard_formula(pd.concat([rows, made_up(STANDARD, factor)])).verdict
 
     assert verdict(1, trapped=300) == REPRODUCED
     assert verdict(0.1, trapped=300) == PARTLY
@@ -211,15 +228,13 @@ def test_trapped_runs_do_not_make_the_lower_bound_hold():
 @pytest.mark.parametrize(
     ("claim", "scheme"), [(trees.fuss_quotient, FUSS), (trees.fuds_quotient, FUDS)]
 )
-def test_a_quotient_is_judged_where_the_tournament_is_never_trapped(claim, scheme):
-    def verdict(*slowdowns):
-        factors = dict(zip([0, 0.5, 0.9], slowdowns, strict=True))
-        runs = [made_up(scheme, 5 * x, q=q) for q, x in factors.items()]
-        return claim(pd.concat(runs + [made_up(STANDARD, 5, q=q) for q in factors])).verdict
+def test_a_quotient_is_judged_under_each_chance_to_fall(claim, scheme):
+    def judged(most, half):
+        runs = [made_up(scheme, 5 * most), made_up(scheme, 5 * half, q=0.5)]
+        return verdicts(claim(pd.concat(runs + [made_up(STANDARD, 5, q=q) for q in (None, 0.5)])))
 
-    assert verdict(9, 1.5, 0.1) == REPRODUCED
-    assert verdict(1, 3, 1) == PARTLY
-    assert verdict(1, 3, 3) == NOT_REPRODUCED
+    assert judged(1.5, 3) == [REPRODUCED, NOT_REPRODUCED]
+    assert judged(3, 0.1) == [NOT_REPRODUCED, REPRODUCED]
 
 
 @pytest.mark.parametrize(
@@ -228,17 +243,11 @@ def test_a_quotient_is_judged_where_the_tournament_is_never_trapped(claim, schem
 )
 def test_evenness(promising, commonest, verdict):
     shares = pd.DataFrame(
-        {
-            "scheme": scheme,
-            "reading": reading,
-            "promising": promising * x,
-            "commonest": commonest * x,
-        }
+        {"scheme": scheme, "fate": "most", "promising": promising * x, "commonest": commonest * x}
         for scheme in (FUSS, FUDS)
-        for reading in trees.READINGS.values()
         for x in np.linspace(0.9, 1.1, 20)
     )
-    assert trees.species_are_even(shares, 4).verdict == verdict
+    assert verdicts(trees.species_are_even(shares, 4)) == [verdict, INCONCLUSIVE, INCONCLUSIVE]
 
 
 def test_much_faster_than_a_walk():
