@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterable, Mapping
 import numpy as np
 import pandas as pd
 import seaborn as sns
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import PARTLY, REPRODUCED, Finding, claim
 from fuo.analysis.margins import FORMULA, SHARE, SLOPE
-from fuo.analysis.plots import rounded
+from fuo.analysis.plots import ARROW, LEVEL, rounded
 from fuo.analysis.rules import about, all_of, better, exact, of_order, within
-from fuo.analysis.statistics import Estimate, gap, pooled, ratio, slope, span, times
+from fuo.analysis.statistics import Estimate, gap, ratio, slope, span, times
 from fuo.compiled.jit import Array
 from fuo.errors import InputError
 from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, fullest, over_due
+from fuo.paper.theory_scaling import factors, in_words
 
 STANDARD = "TRUNC0.1"  # as section IX-A assumes, a better individual takes over at once
 SLOWDOWN, CONTINUOUS = "extra_slowdown", "extra_continuous_slowdown"
@@ -115,22 +115,26 @@ def _over(rows: pd.DataFrame, scheme: str, bound: Callable[[int], float]) -> dic
     return {f"F = {n}": slowdown(rows, scheme, n).linear(1 / bound(n)) for n in _levels(rows)}
 
 
-def _grows_as(rows: pd.DataFrame, scheme: str, power: int) -> tuple[Finding, str]:
-    """Whether a slowdown is at most F to this power and grows like it, and its size in words."""
+def _grows_as(rows: pd.DataFrame, scheme: str, power: int) -> tuple[Finding, str, str]:
+    """Whether a slowdown is at most F to this power and grows so; its factor; and its exponent."""
     own, standard = (
         slope({n: times(rows, name, levels=n) for n in _levels(rows)})
         for name in (scheme, f"{STANDARD}-N")
     )
     ratios, fit = _over(rows, scheme, lambda n: n**power), gap(own, standard)
     parts = {"slowdown over its bound": within(ratios, high=1), "exponent": of_order(fit, power)}
-    return all_of(parts), f"{span(ratios)} times F{'²' * (power - 1)} (exponent {span(fit)})"
+    return all_of(parts), span(ratios), in_words(fit)
 
 
 def _bounds_hold(table: pd.DataFrame) -> Finding:
     holds, sizes = table.groupby(["equation", "quantity"])["holds"].all(), table["levels"]
     return exact({f"({number}) {name}": held for (number, name), held in holds.items()}).saying(
-        f"{holds.sum()} of {len(holds)} bounds hold at all {sizes.nunique()} numbers of levels "
-        f"tried, from {sizes.min()} to {sizes.max()}."
+        REPRODUCED,
+        "All {bounds} bounds hold at each of {sizes} numbers of levels, from {fewest} to {most}.",
+        bounds=len(holds),
+        sizes=sizes.nunique(),
+        fewest=sizes.min(),
+        most=sizes.max(),
     )
 
 
@@ -152,116 +156,169 @@ def _by_height(rows: pd.DataFrame) -> dict[str, Estimate]:
     return {f"{name}, height {n}": each for (name, n), each in over_bound(rows).items()}
 
 
-@claim("I1", "IX-A", figure=SLOWDOWN)
+@claim(
+    "I1",
+    "IX-A",
+    "With F fitness levels, FUSS is at most F times slower than standard selection, and a problem "
+    "with one peak shows it.",
+    rule=f"Without deletion the slowdown is at most F, and its exponent is 1 {EITHER_WAY}.",
+    figure=SLOWDOWN,
+)
 def fuss_loses_a_factor_f(rows: pd.DataFrame) -> Finding:
-    """Claim: With F fitness levels, FUSS is at most F times slower than standard selection, and a
-    problem with one peak shows it.
-    Rule: Without deletion the slowdown is at most F, and its exponent is 1 {EITHER_WAY}.
-    """
-    finding, size = _grows_as(rows, "FUSS-N", 1)
-    return finding.saying(f"On a plain slope FUSS is slower by a factor of {size}.")
-
-
-@claim("I2", "IX-B", figure=SLOWDOWN)
-def independent_pairs_lose_f_squared(rows: pd.DataFrame) -> Finding:
-    """Claim: With crossover, independent pairs can cost a factor F², dependent pairs only F.
-    Rule: The slowdowns are at most F² and F, and their exponents are 2 and 1 {EITHER_WAY}.
-    """
-    (apart, more), (alike, less) = _grows_as(rows, "IPAIR-N", 2), _grows_as(rows, "DPAIR-N", 1)
-    return all_of({"IPAIR": apart, "DPAIR": alike}).saying(
-        f"Independent pairs are slower by a factor of {more}, and dependent pairs by {less}."
+    finding, factor, exponent = _grows_as(rows, "FUSS-N", 1)
+    return finding.saying(
+        REPRODUCED,
+        "On a plain slope FUSS is slower by a factor of {factor} times F, which grows as F to the "
+        "power {exponent}.",
+        factor=factor,
+        exponent=exponent,
     )
 
 
-@claim("I3", "IX-C")
+@claim(
+    "I2",
+    "IX-B",
+    "With crossover and F fitness levels, selecting the two parents independently can cost a "
+    "factor of F², and taking both from one level only F.",
+    rule=f"The slowdowns are at most F² and F, and their exponents are 2 and 1 {EITHER_WAY}.",
+    figure=SLOWDOWN,
+)
+def independent_pairs_lose_f_squared(rows: pd.DataFrame) -> Finding:
+    apart, independent, _ = _grows_as(rows, "IPAIR-N", 2)
+    alike, dependent, _ = _grows_as(rows, "DPAIR-N", 1)
+    return all_of({"IPAIR": apart, "DPAIR": alike}).saying(
+        REPRODUCED,
+        "Independent pairs are slower by a factor of {independent} times F², and pairs from one "
+        "level by {dependent} times F.",
+        independent=independent,
+        dependent=dependent,
+    )
+
+
+@claim(
+    "I3",
+    "IX-C",
+    "The bounds on the chances of scale-independent selection, equation (1), hold.",
+    rule="The bounds on c and both floors on p(f) are computed, for every level, at each F.",
+)
 def bounds_on_one_parent_hold(table: pd.DataFrame) -> Finding:
-    """Claim: The bounds on the chances of scale-independent selection, equation (1), hold.
-    Rule: The bounds on c and both floors on p(f) are computed, for every level, at each F.
-    """
     return _bounds_hold(table[table["equation"] == 1])
 
 
-@claim("I4", "IX-D, IX-E")
+@claim(
+    "I4",
+    "IX-D, IX-E",
+    "The bounds on the chances of scale-independent pairs, equations (2) and (3), hold, and each "
+    "parent's level is uniform.",
+    rule="The sum, the marginals and the three floors are computed, for every pair, at each F.",
+)
 def bounds_on_pairs_hold(table: pd.DataFrame) -> Finding:
-    """Claim: The bounds on the chances of scale-independent pairs, equations (2) and (3), hold, and
-    each parent's level is uniform.
-    Rule: The sum, the marginals and the three floors are computed, for every pair, at each F.
-    """
     return _bounds_hold(table[table["equation"] > 1])
 
 
-@claim("I5", "X-B", figure=CONTINUOUS)
+@claim(
+    "I5",
+    "X-B",
+    "With continuous fitness and a constant population of P, FUSS is at most about P times slower "
+    "than standard selection.",
+    rule=f"The slowdown is at most {FORMULA:g} P, at every P and height of the slope, with random "
+    "deletion and with FUDS.",
+    figure=CONTINUOUS,
+)
 def constant_population_loses_p(rows: pd.DataFrame) -> Finding:
-    """Claim: With continuous fitness and a constant population P, FUSS is at most about P times
-    slower.
-    Rule: The slowdown is at most {FORMULA:g} P, at every P and height of the slope, with random
-    deletion and with FUDS.
-    """
     ratios = _by_height(rows)
     finding, worst = within(ratios, high=FORMULA), max(each.value for each in ratios.values())
+    tall = rows[rows["levels"] >= rows["population"]]
     return finding.saying(
-        f"FUSS stays within twice that bound {finding.tally}, and in the worst takes at least "
-        f"{worst:.0f} times as long as the bound allows."
+        PARTLY,
+        "The bound holds in {held} of {settings} settings. On a slope that is as high as the "
+        "population is large, FUSS can take at least {worst} times as long as it allows.",
+        when=any(each.value == worst for each in over_bound(tall).values()),
+        held=finding.held,
+        settings=len(ratios),
+        worst=math.floor(worst),
     )
 
 
-@claim("I6", "X-B", figure=CONTINUOUS)
+@claim(
+    "I6",
+    "X-B",
+    "With continuous fitness and no deletion, FUSS takes at most about half the square of standard "
+    "selection's time.",
+    rule=f"The time over that bound is at most {FORMULA:g}, at every height of the slope.",
+    figure=CONTINUOUS,
+)
 def growing_population_squares_the_time(rows: pd.DataFrame) -> Finding:
-    """Claim: With continuous fitness and no deletion, FUSS takes at most about half the square of
-    standard selection's time.
-    Rule: The time over that bound is at most {FORMULA:g}, at every height.
-    """
     ratios = _by_height(rows)
-    return within(ratios, high=FORMULA).saying(f"FUSS takes {span(ratios)} times that bound.")
+    return within(ratios, high=FORMULA).saying(
+        REPRODUCED, "FUSS takes {time_ratio} times that bound.", time_ratio=factors(ratios)
+    )
 
 
-@claim("I7", "IX-C, IX-E", figure=SLOWDOWN)
+@claim(
+    "I7",
+    "IX-C, IX-E",
+    "With F fitness levels, scale-independent selection loses only a factor of order ln F to "
+    "standard selection, and its pairs no more than that to pairs from one level.",
+    rule=f"SI's slowdown is within a factor {FORMULA:g} of ln F. SIPAIR takes at most 2 ln F times "
+    "as long as DPAIR, which is the paper's floor on the chances.",
+    figure=SLOWDOWN,
+)
 def compromise_loses_only_log_f(single: pd.DataFrame, pairs: pd.DataFrame) -> Finding:
-    """Claim: Scale-independent selection loses only a factor of order ln F to standard selection,
-    and its pairs no more than that to dependent pairs.
-    Rule: SI's slowdown is within a factor {FORMULA:g} of ln F. SIPAIR takes at most 2 ln F times as
-    long as DPAIR, which is the paper's floor on the chances.
-    """
     alone = _over(single, "SI-N", math.log)
-    losses = {
-        n: ratio(times(pairs, "SIPAIR-N", levels=n), times(pairs, "DPAIR-N", levels=n))
+    paired = {
+        f"F = {n}": ratio(
+            *(times(pairs, name, levels=n) for name in ("SIPAIR-N", "DPAIR-N"))
+        ).linear(1 / (2 * math.log(n)))
         for n in _levels(pairs)
     }
-    scaled = {f"F = {n}": loss.linear(1 / (2 * math.log(n))) for n, loss in losses.items()}
-    parts = {"SI over ln F": about(alone, FORMULA), "SIPAIR over 2 ln F": within(scaled, high=1)}
+    parts = {"SI over ln F": about(alone, FORMULA), "SIPAIR over 2 ln F": within(paired, high=1)}
     return all_of(parts).saying(
-        f"It is slower by a factor of {span(alone)} times ln F, and its pairs take {span(losses)} "
-        "times as long as dependent pairs."
+        REPRODUCED,
+        "It is slower by a factor of {factor} times ln F, and its pairs lose {pair_factor} times "
+        "2 ln F.",
+        factor=span(alone),
+        pair_factor=span(paired),
     )
 
 
-@claim("I8", "IX-B", figure="extra_deceptive_compromise")
+@claim(
+    "I8",
+    "IX-B",
+    "Crossing parents of different fitness pays on the deceptive problem.",
+    rule="Dependent pairs take longer than independent pairs, at every width.",
+    figure="extra_deceptive_compromise",
+)
 def mixing_levels_pays(rows: pd.DataFrame) -> Finding:
-    """Claim: Crossing parents of different fitness pays on the deceptive function.
-    Rule: Dependent pairs take longer than independent pairs, at every width.
-    """
     losses = {
         f"Δ = {delta:g}": ratio(times(at, "DPAIR-N"), times(at, "IPAIR-N")).linear(100, -100, "%")
         for delta, at in rows.groupby("delta")
     }
     return better(losses).saying(
-        f"Pairs from one level take {span(losses, 'less time', 'longer')} than independent pairs "
-        f"({span(pooled(losses))} on average)."
+        REPRODUCED,
+        "Pairs from one level take {loss} longer than independent pairs.",
+        loss=span(losses),
     )
 
 
-@claim("I9", "IX-C, IX-F", figure="extra_scale_independent_selection")
+@claim(
+    "I9",
+    "IX-C, IX-F",
+    "Scale-independent selection and deletion both bias the population toward the fittest level, "
+    "and neither lets it take over.",
+    rule=f"Every level's mean final share is within a factor {SHARE} of equation (1), and the "
+    "fullest level has under half of the population.",
+    figure="extra_scale_independent_selection",
+)
 def compromise_leans_without_takeover(shares: pd.DataFrame) -> Finding:
-    """Claim: Scale-independent selection and deletion both bias the population toward the fittest
-    level, and neither lets it take over.
-    Rule: Every level's mean final share is within a factor {SHARE} of equation (1), and the fullest
-    level has under half of the population.
-    """
     ratios, top = over_due(shares, equation_1(shares["level"].max())), fullest(shares)
     parts = {"over equation (1)": about(ratios, SHARE), "fullest": within(top, high=MAJORITY)}
     return all_of(parts).saying(
-        f"The levels end with {span(ratios)} times their share by equation (1), and the fullest "
-        f"has {span(top)} of the population."
+        REPRODUCED,
+        "The levels end with {share_ratio} times their share by equation (1), and the fullest has "
+        "{fullest} of the population.",
+        share_ratio=span(ratios),
+        fullest=span(top),
     )
 
 
@@ -288,19 +345,39 @@ def slowdown_plot(single: pd.DataFrame, pairs: pd.DataFrame) -> tuple[Figure, pd
         panel.minorticks_off()
         panel.yaxis.set_major_formatter("{x:g}")
     axes[0].set(ylabel="Slowdown against standard selection", ylim=(1, None))
-    style.legend(figure, columns=6)
+    style.legend(figure, columns=6, note=LEVEL)
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 
 def continuous_plot(constant: pd.DataFrame, pure: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
-    """A heat map of FUSS's time over the bound of section X-B: red where the bound is broken."""
-    table = _as_table(over_bound(constant) | over_bound(pure))
-    sizes = table["mean"].map(lambda value: f"{float(f'{value:.2g}'):g}")
-    cells = table.assign(text=table["censored"].map({True: "≥ ", False: ""}) + sizes)
-    grid = cells.pivot(index="scheme", columns="levels").loc[table["scheme"].unique()]
-    figure, (panel,) = style.panels()
-    look = {"norm": LogNorm(1 / 30, 30), "cmap": "RdBu_r", "linewidths": 1, "cbar": False}
-    sns.heatmap(grid["mean"], annot=grid["text"], fmt="", ax=panel, **look)
-    panel.set(xlabel="Height of the slope", ylabel="", title="Time taken ÷ the paper's bound")
-    panel.grid(False)
+    """FUSS's time over the bound of section X-B, a panel for each deletion.
+
+    A mean that includes capped runs is an arrow, and no line leads to it: its height is the cap's.
+    """
+    table, sizes = _as_table(over_bound(constant) | over_bound(pure)), constant["population"]
+    lines = {"FUSS-N": ("N", style.colour("FUSS"), "no limit on P")}
+    for size, ink in zip(
+        np.unique(sizes), sns.color_palette("crest", sizes.nunique()), strict=True
+    ):
+        lines |= {
+            f"FUSS-{deletion}, P = {size}": (deletion, ink, f"P = {size}") for deletion in "RF"
+        }
+    figure, axes = style.panels(3, columns=3, height=3.6, sharex=True, sharey=True)
+    for name, points in table.groupby("scheme", sort=False):
+        deletion, ink, label = lines[str(name)]
+        panel, known = axes["RFN".index(deletion)], points[~points["censored"]]
+        look = {"color": ink, "markerfacecolor": ink, "label": label}
+        style.error_bars(panel, known["levels"], known, f"FUSS-{deletion}", **look)
+        panel.plot("levels", "mean", data=points[points["censored"]], color=ink, label="", **ARROW)
+    for panel, deletion in zip(axes, "RFN", strict=True):
+        style.reference(panel, 1, "the paper's bound")
+        panel.set(title=style.title(deletion), xlabel="Height of the slope", xscale="log")
+        panel.set_xticks(_levels(pure), map(str, _levels(pure)))
+    axes[0].set(ylabel="FUSS's time ÷ the paper's bound", yscale="log")
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    for panel in axes:
+        panel.minorticks_off()
+    if table["censored"].any():
+        axes[-1].plot([], [], color=style.REFERENCE, label="capped: at least this", **ARROW)
+    style.legend(figure, columns=6, note=LEVEL)
     return figure, table

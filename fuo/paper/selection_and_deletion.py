@@ -14,9 +14,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fuo.analysis import style
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import REPRODUCED, Finding, claim
 from fuo.analysis.margins import SHARE
-from fuo.analysis.plots import rounded, summary
+from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.rules import about, all_of, better, exact, within
 from fuo.analysis.statistics import Estimate, mean, ratio, select, span
 from fuo.compiled.jit import Array
@@ -138,112 +138,168 @@ def over_due(shares: pd.DataFrame, due: Array) -> dict[str, Estimate]:
     }
 
 
-@claim("S1", "III-D")
+@claim(
+    "S1",
+    "III-D, Figure 1",
+    "Whatever the population at the start, repeated FUSS makes the levels of fitness equally full, "
+    "without deletion and with random deletion.",
+    rule=f"From a skewed start, every level's mean final share is within a factor {SHARE} of even.",
+    figure="fig01_selection_schemes",
+    main=True,
+)
 def fuss_fills_levels_evenly(shares: pd.DataFrame) -> Finding:
-    """Claim: Repeated FUSS makes the levels equally full, without deletion and with random
-    deletion.
-    Rule: From a skewed start, every level's mean final share is within a factor {SHARE} of even.
-    """
     levels = shares["level"].max()
     ratios = over_due(shares, np.full(levels, 1 / levels))
-    return about(ratios, SHARE).saying(f"The levels end with {span(ratios)} times an even share.")
+    return about(ratios, SHARE).saying(
+        REPRODUCED,
+        "The levels end with {share_ratio} times an even share.",
+        share_ratio=span(ratios),
+    )
 
 
-@claim("S2", "IV-A", figure="fig01_selection_schemes")
+@claim(
+    "S2",
+    "IV-A",
+    "An individual's chance under FUSS is inversely proportional to the size of its level.",
+    rule="For one individual of each level, chance × level's size × number of levels is within a "
+    f"factor {SHARE} of 1.",
+    figure="fig01_selection_schemes",
+)
 def chance_falls_with_crowding(picks: pd.DataFrame) -> Finding:
-    """Claim: An individual's chance under FUSS is inversely proportional to the size of its level.
-    Rule: For one individual of each level, chance × level's size × number of levels is within a
-    factor {SHARE} of 1.
-    """
     levels, ratios = select(picks, selection="FUSS").groupby("fitness"), {}
     for fitness, level in levels:
         one = select(level, individual=level["individual"].min())["share"]
         ratios[f"level {fitness:g}"] = mean(one * level["individual"].nunique() * len(levels))
-    return about(ratios, SHARE).saying(f"Measured chances are {span(ratios)} times the predicted.")
+    return about(ratios, SHARE).saying(
+        REPRODUCED,
+        "The measured chances are {chance_ratio} times the predicted ones.",
+        chance_ratio=span(ratios),
+    )
 
 
-@claim("S3", "IV-B, VI-A", figure="extra_takeover", main=True)
+@claim(
+    "S3",
+    "IV-B, VI-A, XVI",
+    "Under FUSS or FUDS no level of fitness takes over the population, as one does under standard "
+    "selection.",
+    rule="After repeated copying the fullest level has under half of the population with FUSS or "
+    "FUDS, and over half with standard selection and random deletion.",
+    figure="extra_takeover",
+    main=True,
+    always=True,
+)
 def no_level_takes_over(shares: pd.DataFrame) -> Finding:
-    """Claim: Under FUSS or FUDS no level of fitness takes over the population, as one does under
-    standard selection.
-    Rule: After repeated copying the fullest level has under half of the population with FUSS or
-    FUDS, and over half with standard selection and random deletion.
-    """
     uniform = (shares["selection"] == "FUSS") | (shares["deletion"] == "F")
     even, standard = fullest(shares[uniform]), fullest(shares[~uniform])
     parts = {"FUSS, FUDS": within(even, high=MAJORITY), "standard": within(standard, low=MAJORITY)}
     return all_of(parts).saying(
-        f"When parents are simply copied, the fullest of {shares['level'].max()} fitness levels "
-        f"ends with {span(even)} of the population under FUSS or FUDS, and with {span(standard)} "
-        "under standard selection."
+        REPRODUCED,
+        "When parents are simply copied, the fullest of {levels} fitness levels ends with "
+        "{fullest_uniform} of the population under FUSS or FUDS, and with {fullest_standard} under "
+        "standard selection.",
+        levels=shares["level"].max(),
+        fullest_uniform=span(even),
+        fullest_standard=span(standard),
     )
 
 
-@claim("S4", "IV-F, VI-D")
+@claim(
+    "S4",
+    "IV-F, VI-D",
+    "Scaling and shifting fitness changes neither FUSS nor FUDS; for FUSS the scale may be "
+    "negative.",
+    rule=f"Under the same seed, {LINEAR} changes no decision. Under {MIRROR}, every individual's "
+    f"chance is within a factor {SHARE} of what it was.",
+)
 def units_do_not_matter(
     changes: pd.DataFrame, picks: pd.DataFrame, mirrored: pd.DataFrame
 ) -> Finding:
-    """Claim: Scaling and shifting fitness changes neither FUSS nor FUDS; for FUSS the scale may be
-    negative.
-    Rule: Under the same seed, {LINEAR} changes no decision. Under {MIRROR}, every individual's
-    chance is within a factor {SHARE} of what it was.
-    """
     changed = changes.loc[LINEAR].filter(["FUSS", "FUDS"])
     old, new = (p.groupby("individual")["share"] for p in (picks, mirrored))
-    ratios = {f"individual {i}": ratio(new.get_group(i), share) for i, share in old}
+    ratios = {
+        f"individual {i}": ratio(new.get_group(i), share)
+        for i, share in old
+        if share.any() and new.get_group(i).any()  # one that is never drawn has no ratio
+    }
     parts = {LINEAR: exact((changed == 0).to_dict()), MIRROR: about(ratios, SHARE)}
     return all_of(parts).saying(
-        f"A change of units alters {changed.max():.0f} % of their decisions, and a change of sign "
-        f"multiplies FUSS's chances by {span(ratios)}."
+        REPRODUCED,
+        "A change of units alters none of their decisions, and a change of sign multiplies FUSS's "
+        "chances by {chance_ratio}.",
+        chance_ratio=span(ratios),
     )
 
 
-@claim("S7", "IV-A, IV-C")
+@claim(
+    "S7",
+    "IV-A, IV-C, abstract, XVI",
+    "FUSS presses toward rare fitness: it favours the fit where they are rare, and the unfit where "
+    "those are.",
+    rule="Parents are fitter than the population on average if its levels thin out upwards, and "
+    "less fit if they thin out downwards.",
+    figure="fig01_selection_schemes",
+    main=True,
+)
 def fuss_favours_the_rare(fit_rare: pd.DataFrame, unfit_rare: pd.DataFrame) -> Finding:
-    """Claim: FUSS favours the fit where they are rare, and the unfit where those are.
-    Rule: Parents are fitter than the population on average if its levels thin out upwards, and less
-    fit if they thin out downwards.
-    """
-
     def pressure(picks: pd.DataFrame) -> Estimate:
         parents = (picks["share"] * picks["fitness"]).groupby(picks["run"]).sum()
         return mean(parents - picks["fitness"].mean())
 
     rise, fall = pressure(fit_rare), pressure(unfit_rare).linear(-1)
     return better({"rise, fit rare": rise, "fall, unfit rare": fall}).saying(
-        f"Parents are {span(rise)} levels above the population's mean where the fit are rare, and "
-        f"{span(fall)} below it where the unfit are."
+        REPRODUCED,
+        "Parents are {rise} levels above the population's mean where the fit are rare, and {fall} "
+        "below it where the unfit are.",
+        rise=span(rise),
+        fall=span(fall),
     )
 
 
-@claim("S8", "III-F, VI-B", figure="fig03_evolution")
+@claim(
+    "S8",
+    "III-F, VI-B, Figure 3",
+    "With mutation, all fitness levels stay occupied under FUSS and FUDS, but not under standard "
+    "selection.",
+    rule=f"On the three hills, the emptiest of {BANDS} bands of fitness ends with at least "
+    f"{TRACE} % of an even share under FUSS-R and TOUR2-F, and with less under TOUR2-R.",
+    figure="fig03_evolution",
+    main=True,
+)
 def levels_stay_occupied(ends: pd.DataFrame) -> Finding:
-    """Claim: With mutation, all fitness levels stay occupied under FUSS and FUDS, but not under
-    standard selection.
-    Rule: On the three hills, the emptiest of {BANDS} bands of fitness ends with at least {TRACE} %
-    of an even share under FUSS-R and TOUR2-F, and with less under TOUR2-R.
-    """
     standard, fuss, fuds = (
         mean(select(ends, scheme=scheme)["emptiest"]).linear(100 * BANDS, unit="%")
         for scheme in ("TOUR2-R", "FUSS-R", "TOUR2-F")
     )
     kept = within({"FUSS-R": fuss, "TOUR2-F": fuds}, low=TRACE)
     return all_of({"kept": kept, "TOUR2-R": within(standard, high=TRACE)}).saying(
-        f"The emptiest band of fitness keeps {span(fuss)} of an even share under FUSS, "
-        f"{span(fuds)} under FUDS and {span(standard)} under a plain tournament."
+        REPRODUCED,
+        "The emptiest band of fitness keeps {under_fuss} of an even share under FUSS, {under_fuds} "
+        "under FUDS and {under_tournament} under a plain tournament.",
+        under_fuss=span(fuss),
+        under_fuds=span(fuds),
+        under_tournament=span(standard),
     )
 
 
-@claim("S9", "IV-F, VI-D")
+@claim(
+    "S9",
+    "IV-F, VI-D",
+    "A non-linear rising transformation of fitness changes FUSS, FUDS and proportionate selection, "
+    "but not tournament, ranking or truncation.",
+    rule=f"Under the same seed, {CUBE} changes decisions of the first three and none of the rest.",
+)
 def bending_the_scale_matters(changes: pd.DataFrame) -> Finding:
-    """Claim: A non-linear rising transformation changes FUSS, FUDS and proportionate selection, but
-    not tournament, ranking or truncation.
-    Rule: Under the same seed, {CUBE} changes decisions of the first three and none of the rest.
-    """
     changed, sensitive = changes.loc[CUBE], ("FUSS", "FUDS", "PROP")
-    listed = ", ".join(f"{name} {share:.0f} %" for name, share in changed.items())
-    checks = {name: (share > 0) == (name in sensitive) for name, share in changed.items()}
-    return exact(checks).saying(f"Cubing the fitness alters these shares of decisions: {listed}.")
+    parts = {
+        str(name): exact((share > 0) == (name in sensitive), f"{share:.0f} % of decisions change")
+        for name, share in changed.items()
+    }
+    return all_of(parts).saying(
+        REPRODUCED,
+        "Cubing the fitness alters {fuss} % of FUSS's decisions, {fuds} % of FUDS's and {prop} % "
+        "of proportionate selection's, and none of the others'.",
+        **{name.lower(): f"{changed[name]:.0f}" for name in sensitive},
+    )
 
 
 def summarised(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -278,7 +334,8 @@ def schemes_plot(picks: pd.DataFrame, step: float = 1) -> tuple[Figure, pd.DataF
     titles = "Individuals before", "One individual's chance × P", "Individuals after"
     for title, top, bottom in zip(titles, axes, axes[-3:], strict=False):
         top.set_title(title)
-        bottom.set(xlabel="Fitness", xticks=levels[::2])
+        bottom.set(xlabel="Fitness", xticks=levels[:: math.ceil(len(levels) / 6)])
+    figure.suptitle("Figure 1. What one generation of selection does to a population")
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 
@@ -294,6 +351,7 @@ def catchment_plot(picks: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     panel.vlines(fitness, 0, table["mean"], color=ink, linewidth=4, label="its selections")
     panel.hlines(formula, edges[:-1], edges[1:], label="its share of the axis", **FORMULA_LINE)
     panel.set(xlabel="Fitness", ylabel="Per cent", xlim=edges[[0, -1]], ylim=(0, None))
+    panel.set_title("Figure 2. FUSS selects whoever is nearest to a random fitness")
     panel.grid(False)
     style.legend(figure)
     return figure, rounded(table.assign(formula=formula))
@@ -309,7 +367,7 @@ def takeover_plot(shares: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         for scheme, curve in group.groupby("scheme", sort=False):
             style.curve(panel, curve["generation"], curve, str(scheme))
         panel.axhline(1 / shares["level"].max(), label="even share", zorder=1, **FORMULA_LINE)
-        panel.set(xlabel="Generations", title=style.DELETIONS[str(deletion)][0], ylim=(0, 1.03))
-        panel.legend(loc="center right", bbox_to_anchor=(1, 0.42))
+        panel.set(xlabel="Generations", title=style.title(deletion), ylim=(0, 1.03))
+        panel.legend(loc="center right", bbox_to_anchor=(1, 0.45), **style.noted(LEVEL))
     axes[0].set_ylabel("Share of the fullest fitness level")
     return figure, rounded(table)

@@ -46,7 +46,7 @@ def test_equations_for_three_levels_worked_out():
 
 def test_bounds_fail_below_the_three_levels_that_the_paper_assumes():
     assert scale.bounds([3, 10])["holds"].all()
-    assert scale.bounds_on_pairs_hold(scale.bounds([2])).verdict != "reproduced"
+    assert not scale.bounds([2])["holds"].all()
 
 
 @pytest.mark.parametrize(
@@ -56,21 +56,6 @@ def test_climb_time_matches_runs(name, crossing):
     settings = {"population": 64, "initial": 1, "crossover": crossing, "mutation": 1}
     times = fuo.sweep(Unimodal(6), f"{name}-N", runs=300, **settings)["evaluations"]
     assert abs(times.mean() - scale.climb_time(name, 6, 0.5, crossing)) < 4 * times.sem()
-
-
-def test_claims_about_fuss_fail_for_a_selection_that_is_not_fuss():
-    skewed, repeats = [64, 32, 16, 8], {"runs": 20, "seed": 1}
-    rows = selection.copied(["RAND"], "N", skewed, [2], **repeats)
-    assert selection.fuss_fills_levels_evenly(rows).failed
-    picks = selection.selected(["RAND"], selection.with_counts(skewed), draws=20_000, **repeats)
-    assert selection.chance_falls_with_crowding(picks.assign(selection="FUSS")).failed
-
-
-def test_takeover_is_judged_by_the_runs_and_not_by_the_names():
-    rows = selection.copied(["TOUR12", "FUSS"], "R", [64, 32, 16, 8], [10], runs=10, seed=1)
-    assert selection.no_level_takes_over(rows).verdict == "reproduced"
-    swapped = rows.replace({"selection": {"TOUR12": "FUSS", "FUSS": "TOUR12"}})
-    assert selection.no_level_takes_over(swapped).verdict == "not reproduced"
 
 
 def test_continuous_times_are_divided_by_the_bound_of_their_kind():

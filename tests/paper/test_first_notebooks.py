@@ -54,6 +54,13 @@ def test_plain_fuds_keeps_the_same_levels_as_the_engine_at_every_step(plain):
         assert sorted(ours) == sorted(engines)
 
 
+def test_plain_closest_pair_takes_the_same_pairs_as_the_engine(plain):
+    fitness = np.array([5, 1, 3.25, 9, 3, 7, 7.25])
+    ours = {plain["closest_pair"](fitness, None, plain["rng"]) for _ in range(100)}
+    survivors = (Pool("RAND-C", 6, seed=seed).add(fitness).members for seed in range(100))
+    assert ours == {np.setdiff1d(range(7), each).item() for each in survivors} == {2, 4, 5, 6}
+
+
 def test_the_plain_functions_go_into_a_scheme(plain):
     mine = fuo.Scheme("mine", select=plain["tournament"], delete=plain["fuds"])
     result = replay(Hills(), mine, population=25, generations=20, seed=1)
