@@ -1,9 +1,10 @@
 """Section XIV's experiment, and what the paper leaves open about it."""
 
+from collections.abc import Callable
 from functools import partial
 
 from fuo.analysis.readings import Choice, Option
-from fuo.checks import choice, number, whole
+from fuo.checks import choice, number, probability, whole
 from fuo.errors import InputError
 from fuo.experiments.benchmarks import SET_COVERS, Benchmark
 from fuo.experiments.experiment import Bounds, Experiment, fuds_bounds, typical_objective
@@ -35,14 +36,14 @@ REPAIR = Choice(
     "the repair",
     [
         Option(
-            "cheapest",
-            "XIV names no repair. The simplest gives an uncovered row its cheapest column.",
-            {"repair": "cheapest"},
-        ),
-        Option(
             "greedy",
             "Beasley and Chu give an uncovered row the column of least cost per newly covered row.",
             {"repair": "greedy"},
+        ),
+        Option(
+            "cheapest",
+            "XIV names no repair. The simplest gives an uncovered row its cheapest column.",
+            {"repair": "cheapest"},
         ),
     ],
 )
@@ -50,18 +51,20 @@ PRUNING = Choice(
     "pruning",
     [
         Option(
-            "pruned",
-            "Beasley and Chu's repair ends by dropping the columns that a child does not need.",
-            {"prune": True},
-        ),
-        Option(
             "not pruned",
             'XIV takes only "representation, mutation operators and crossover" from them, and XI '
             "adds a child as mutation leaves it.",
             {"prune": False},
         ),
+        Option(
+            "pruned",
+            "Beasley and Chu's repair ends by dropping the columns that a child does not need.",
+            {"prune": True},
+        ),
     ],
 )
+
+_measured: dict[tuple[Callable, str], float] = {}
 
 
 def set_covering(
@@ -70,8 +73,8 @@ def set_covering(
     optimum: float | None = None,
     flips: int = 10,
     schedule: bool = True,
-    repair: str = "cheapest",
-    prune: bool = True,
+    repair: str = "greedy",
+    prune: bool = False,
     crossover: float = 0.8,
     mutation: float = 0.2,
     bounds: Bounds = "typical",
@@ -82,7 +85,8 @@ def set_covering(
     Args:
         problem: "scp42", "scpa1" or "scpb1" from OR-Library, or your own `SetCover`.
         optimum: your own instance's least cost, if it is known. A run ends there.
-        flips, schedule, repair, prune: the operators, as in `fuo.problems.SetCover`.
+        flips, schedule, repair, prune: the operators, as in `fuo.problems.SetCover`. The defaults
+            fit the paper's account best (notebook 7). `prune=True` finds far cheaper covers.
         crossover, mutation: their probabilities. The paper's other experiments have 0.5 for both.
         bounds: of FUDS's levels. "typical" reaches from the fitness of a typical first cover to
             the best possible, and "problem" from 0; or any `bounds` of `fuo.optimize`.
@@ -103,6 +107,8 @@ def set_covering(
     )
     if not isinstance(problem, str | SetCover):
         raise InputError(f"problem must be a benchmark's name or a SetCover, not {problem!r}")
+    if not isinstance(prune, bool):
+        raise InputError(f"prune must be True or False, not {prune!r}")
     named = (
         Benchmark(choice("benchmark", problem, SET_COVERS)) if isinstance(problem, str) else problem
     )
@@ -112,19 +118,26 @@ def set_covering(
     optimum = number("optimum", optimum, 1e-100) if optimum is not None else known and known.optimum
 
     def best() -> float:
-        return 1 / (optimum or _least_cost(source))
+        return 1 / (optimum or _remembered(_least_cost, source))
 
     def typical() -> Bounds:
-        low = 1 / (known.typical if known else typical_objective(source))
+        low = 1 / (known.typical if known else _remembered(typical_objective, source))
         return (low if low < best() else 0), best()
 
     settings = {
-        **{name: number(name, rate, 0, 1) for name, rate in rates.items()},
+        **{name: probability(name, rate) for name, rate in rates.items()},
         "bounds": fuds_bounds(bounds, typical=typical, problem=lambda: (0, best())),
         "stall": None if stall is None else whole("stall", stall),
         "target": optimum,
     }
     return Experiment(made_by, source, settings, optimum, [MUTATION, REPAIR, PRUNING])
+
+
+def _remembered(measure: Callable[[SetCover], float], problem: SetCover) -> float:
+    """A cost that the operators do not change, so that all readings of an instance can share it."""
+    if (key := (measure, problem.digest)) not in _measured:
+        _measured[key] = measure(problem)
+    return _measured[key]
 
 
 def _least_cost(problem: SetCover) -> float:

@@ -150,6 +150,8 @@ def test_a_missing_file_gives_labelled_stand_ins(tmp_path, monkeypatch):
         (lambda: experiments.set_covering("scp43"), "unknown benchmark"),
         (lambda: experiments.set_covering(repair="best"), "unknown repair"),
         (lambda: experiments.max_sat(levels=0), "levels"),
+        (lambda: experiments.set_covering(prune="no"), "True or False"),
+        (lambda: experiments.set_covering(crossover=8), "crossover"),
         (lambda: experiments.max_sat(101), "at most 100"),
         (lambda: experiments.max_sat(problem=[FORMULA, MaxSat(1, [[1]])]), "equally many"),
         (lambda: experiments.deceptive(delta=2), "delta"),
