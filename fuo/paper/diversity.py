@@ -1,35 +1,44 @@
-"""Section XV: the shape and the diversity of populations on MAX-SAT.
+"""Notebook 9: the shape and the diversity of populations on MAX-SAT, from section XV.
 
 Diversity is the mean Hamming distance in bits, and schemes are compared at equal best fitness.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from IPython.display import Markdown
 from matplotlib.figure import Figure
 
-from fuo.analysis import style
-from fuo.analysis.claims import INCONCLUSIVE, Claim, Finding, claim
+from fuo.analysis import markdown, style
+from fuo.analysis.claims import NOT_REPRODUCED, PARTLY, REPRODUCED, Finding, claim
 from fuo.analysis.margins import CLAUSES, DIVERSITY, FORMULA
-from fuo.analysis.plots import rounded, summary
+from fuo.analysis.plots import LEVEL, rounded, summary
+from fuo.analysis.readings import Reading
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
-from fuo.analysis.statistics import Estimate, NoRuns, difference, mean, sample, select, span
+from fuo.analysis.statistics import (
+    Estimate,
+    NoRuns,
+    difference,
+    mean,
+    sample,
+    select,
+    span,
+)
 from fuo.engine.run import FIT_WITHIN
 
 FIG11, FIG12 = "fig11_final_populations", "fig12_diversity"
+CHANGES = "extra_diversity_changes"
 MEASURES = {"total": 2, "fit": 3}  # their columns in a run's `diversity`; column 1 is its best
+NAMES = {"total": "Total diversity", "fit": "Diversity among the fit"}
 TOURNAMENTS = ("TOUR3", "TOUR12")
 NARROW = 15  # clauses
 FLAT = 1 / FORMULA
-HARDLY_ANY = 2  # per cent of a population
+TAIL, HARDLY_ANY = 550, 2  # clauses, and the per cent of a population that may lie below them
+STUCK = (12, 17)  # bits among the fit, where the paper's curves end
 LAST = 5  # clauses at the end of a curve, over which it should have settled
 GREY = "#D5D5D5"
-
-Test = Callable[..., Finding]
-Readings = Mapping[float, pd.DataFrame]  # the runs of all schemes, by FUDS's lower bound
 
 
 def members(rows: pd.DataFrame, scheme: str) -> list[np.ndarray]:
@@ -71,205 +80,344 @@ def gap(rows: pd.DataFrame, a: str, b: str, measure: str) -> pd.Series:
     return gaps
 
 
+def _in(unit: str, estimate: Estimate) -> Estimate:
+    return estimate.linear(1, unit=unit)
+
+
 def _gaps(
     rows: pd.DataFrame, measure: str, pairs: Iterable[tuple[str, str]]
 ) -> dict[str, Estimate]:
-    return {f"{a} minus {b}": mean(gap(rows, a, b, measure)) for a, b in pairs}
+    return {f"{a} minus {b}": _in("bits", mean(gap(rows, a, b, measure))) for a, b in pairs}
 
 
 def _fuds_adds(rows: pd.DataFrame, measure: str, selections: Iterable[str]) -> dict[str, Estimate]:
-    return _gaps(rows, measure, [(f"{name}-F", f"{name}-R") for name in selections])
+    return {
+        name: _in("bits", mean(gap(rows, f"{name}-F", f"{name}-R", measure))) for name in selections
+    }
 
 
 def _at_end(rows: pd.DataFrame, scheme: str, measure: str) -> Estimate:
-    return mean(curves(rows, scheme, measure).iloc[:, -1].dropna())
+    return _in("bits", mean(curves(rows, scheme, measure).iloc[:, -1].dropna()))
 
 
 def _fall(curve: pd.DataFrame) -> Estimate:
-    return mean((curve.iloc[:, 0] - curve.iloc[:, -1]).dropna())
+    return _in("bits", mean((curve.iloc[:, 0] - curve.iloc[:, -1]).dropna()))
 
 
-def _shape(rows: pd.DataFrame, scheme: str) -> tuple[np.ndarray, np.ndarray, Estimate]:
-    """Each run's 5 % and 95 % quantiles, and the mean flatness: 1 if flat, a third for a bell."""
+class _Shape(NamedTuple):
+    """Of a scheme's final populations."""
+
+    low: np.ndarray  # each run's 5 % quantile
+    high: np.ndarray  # and its 95 % quantile
+    flatness: Estimate  # 1 if flat between them, and a third for a bell
+    tail: Estimate  # the per cent below `TAIL`
+
+    @property
+    def ends(self) -> str:
+        return f"{self.low.mean():.0f} to {self.high.mean():.0f}"
+
+
+def _shape(rows: pd.DataFrame, scheme: str) -> _Shape:
     populations = members(rows, scheme)
     ends = np.quantile(populations, [0.05, 0.95], axis=1)
     tenths = [np.histogram(each, 10, end)[0] for each, end in zip(populations, ends.T, strict=True)]
-    return ends[0], ends[1], mean([counts.min() / counts.max() for counts in tenths])
+    flatness = mean([counts.min() / counts.max() for counts in tenths])
+    tail = mean([np.mean(each < TAIL) for each in populations]).linear(100, unit="%")
+    return _Shape(ends[0], ends[1], flatness, tail)
 
 
-def _claim(id: str, figure: str = FIG12, main: bool = False) -> Callable[[Test], Claim]:
-    """A claim that takes `Readings`. The first decides, or all do if their verdicts differ."""
-
-    def judge(test: Test, readings: Readings, *more: pd.DataFrame) -> Finding:
-        found = {f"levels from {low:g}": test(rows, *more) for low, rows in readings.items()}
-        first = next(iter(found.values()))
-        if len({each.verdict for each in found.values()} - {INCONCLUSIVE}) < 2:
-            return first.saying(f"{first.summary[:1].upper()}{first.summary[1:]}.")
-        both = "; with ".join(f"{name}, {each.summary}" for name, each in found.items())
-        return all_of(found).saying(f"With FUDS's {both}.", depends_on="FUDS's bounds")
-
-    declare = claim(id, "XV", figure=figure, main=main)
-    return lambda test: replace(declare(test), test=partial(judge, test))
+def _spread(first: _Shape, final: _Shape) -> dict[str, Estimate]:
+    """How far a population has moved out beyond each end of the first generation."""
+    down, up = difference(first.low, final.low), difference(final.high, first.high)
+    return {"down": _in("clauses", down), "up": _in("clauses", up)}
 
 
-@_claim("V1", figure=FIG11, main=True)
-def fuds_flattens_the_population(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT a tournament's population ends in a narrow band of fitness, which FUDS
-    flattens.
-    Rule: Narrow: the middle 90 % of TOUR4-R span at most {NARROW} clauses. Flat: cut the same span
-    of TOUR4-F into tenths, and the emptiest holds at least {FLAT:g} of the fullest.
-    """
-    (bottom, top, _), (low, high, flatness) = _shape(rows, "TOUR4-R"), _shape(rows, "TOUR4-F")
-    band = mean(top - bottom)
-    return all_of({"span": within(band, high=NARROW), "flatness": within(flatness, FLAT)}).saying(
-        f"the band widens from {band.value:.0f} clauses to {np.mean(high - low):.0f}, whose "
-        f"emptiest tenth is {100 * flatness.value:.0f} % as full as the fullest"
+@claim(
+    "V1",
+    "XV, Figure 11",
+    "On MAX-SAT a tournament's population ends in a narrow band of fitness, which FUDS flattens.",
+    rule=f"Narrow: the middle 90 % of TOUR4-R span at most {NARROW} clauses. Flat: cut the middle "
+    f"90 % of TOUR4-F's into ten equal stretches of fitness, and the emptiest holds at least "
+    f"{FLAT:g} of the fullest.",
+    figure=FIG11,
+    main=True,
+    served_to_choose=True,
+)
+def fuds_flattens_the_population(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
+    random, fuds = _shape(rows, "TOUR4-R"), _shape(rows, "TOUR4-F")
+    band = _in("clauses", mean(random.high - random.low))
+    parts = {
+        "TOUR4-R's span": within(band, high=NARROW),
+        "TOUR4-F's flatness": within(fuds.flatness, FLAT),
+    }
+    return all_of(parts).saying(
+        REPRODUCED,
+        "Nine tenths of the population end within {random_span} of each other. With FUDS they "
+        "spread almost evenly over {fuds_span} clauses.",
+        random_span=span(band),
+        fuds_span=f"{np.mean(fuds.high - fuds.low):.0f}",
     )
 
 
-@_claim("V11", figure=FIG11)
-def tournament_leaves_no_low_tail(rows: pd.DataFrame) -> Finding:
-    """Claim: Under a tournament with FUDS, practically no one satisfies fewer than 550 clauses.
-    Rule: At most {HARDLY_ANY} % of TOUR4-F's final population do.
-    """
-    under = mean([np.mean(each < 550) for each in members(rows, "TOUR4-F")]).linear(100, unit="%")
-    return within(under, high=HARDLY_ANY).saying(f"such individuals make up {span(under)}")
+@claim(
+    "V11",
+    "XV",
+    f"Under a tournament with FUDS, practically no one satisfies fewer than {TAIL} clauses.",
+    rule=f"At most {HARDLY_ANY} % of TOUR4-F's final population do.",
+    figure=FIG11,
+    served_to_choose=True,
+)
+def tournament_leaves_no_low_tail(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
+    first, tail = _shape(start, "RAND-R").tail, _shape(rows, "TOUR4-F").tail
+    return within(tail, high=HARDLY_ANY).saying(
+        NOT_REPRODUCED,
+        "They make up {tail} of the last population, about as in the first ({first_tail}), since "
+        "FUDS spares what is rare. That is few, but more than our rule allows.",
+        when=abs(tail.value - first.value) < 1,
+        tail=span(tail),
+        first_tail=span(first),
+    )
 
 
-@_claim("V12", figure=FIG11)
+@claim(
+    "V12",
+    "XV, Figure 11",
+    "FUSS spreads the population both up and down in fitness, and evenly if FUDS is added.",
+    rule="The 5 % and 95 % quantiles end outside the first generation's. FUSS-F is flat as in V1.",
+    figure=FIG11,
+    main=True,
+    served_to_choose=True,
+)
 def fuss_spreads_both_ways(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
-    """Claim: FUSS spreads the population both up and down in fitness, and evenly if FUDS is added.
-    Rule: The 5 % and 95 % quantiles end outside the first generation's. FUSS-F is flat as in V1.
-    """
-    (first_low, first_high, _), spread = _shape(start, "RAND-R"), {}
-    for scheme in ("FUSS-R", "FUSS-F"):
-        low, high, flatness = _shape(rows, scheme)
-        spread[f"{scheme} down"] = difference(first_low, low)
-        spread[f"{scheme} up"] = difference(high, first_high)
-    return all_of({"spread": better(spread, CLAUSES), "flatness": within(flatness, FLAT)}).saying(
-        f"FUSS with FUDS goes from {first_low.mean():.0f}–{first_high.mean():.0f} clauses to "
-        f"{low.mean():.0f}–{high.mean():.0f}"
+    first, random, fuds = _shape(start, "RAND-R"), _shape(rows, "FUSS-R"), _shape(rows, "FUSS-F")
+    parts = {
+        "FUSS-R's spread": better(_spread(first, random), CLAUSES),
+        "FUSS-F's spread": better(_spread(first, fuds), CLAUSES),
+        "FUSS-F's flatness": within(fuds.flatness, FLAT),
+    }
+    return all_of(parts).saying(
+        REPRODUCED,
+        "Nine tenths of the first generation satisfy {first} clauses. Under FUSS that widens to "
+        "{random}, and with FUDS added to an almost even {fuds}.",
+        first=first.ends,
+        random=random.ends,
+        fuds=fuds.ends,
     )
 
 
-@_claim("V2")
+@claim(
+    "V10",
+    "XV, XVI",
+    "Under FUSS relatively few individuals are fit.",
+    rule=f"Under each deletion, the per cent of the final population within {FIT_WITHIN} clauses "
+    "of its fittest is higher for TOUR4 than for FUSS.",
+    figure=FIG11,
+    main=True,
+)
+def few_are_fit_under_fuss(rows: pd.DataFrame, start: pd.DataFrame) -> Finding:
+    def fit(scheme: str) -> list[float]:
+        return [100 * np.mean(each >= each.max() - FIT_WITHIN) for each in members(rows, scheme)]
+
+    shares = {name: fit(name) for name in ("TOUR4-R", "FUSS-R", "TOUR4-F", "FUSS-F")}
+    gaps = {
+        f"TOUR4-{d} minus FUSS-{d}": _in(
+            "points", difference(shares[f"TOUR4-{d}"], shares[f"FUSS-{d}"])
+        )
+        for d in "RF"
+    }
+    per_cent = {name: f"{np.mean(each):.0f} %" for name, each in shares.items()}
+    return better(gaps).saying(
+        REPRODUCED,
+        "Under FUSS {fuss} of the population are fit, against {tournament} under a tournament. "
+        "With FUDS it is {fuss_with_fuds} against {tournament_with_fuds}.",
+        fuss=per_cent["FUSS-R"],
+        tournament=per_cent["TOUR4-R"],
+        fuss_with_fuds=per_cent["FUSS-F"],
+        tournament_with_fuds=per_cent["TOUR4-F"],
+    )
+
+
+@claim(
+    "V2",
+    "XV, Figure 12, XVI",
+    "Total diversity falls under a tournament, faster for size 12 than 3, and settles near 50 bits "
+    "under FUSS.",
+    rule="Both tournaments' curves end below their start, and TOUR3-R's is above TOUR12-R's. "
+    f"FUSS-R's ends within {DIVERSITY:g} bits of 50, and moves less over its last {LAST} clauses.",
+    figure=FIG12,
+    main=True,
+)
 def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
-    """Claim: Total diversity falls under a tournament, faster for size 12 than 3, and settles near
-    50 bits under FUSS.
-    Rule: Both tournaments' curves end below their start, and TOUR3-R's is above TOUR12-R's.
-    FUSS-R's ends within {DIVERSITY:g} bits of 50, and moves less over its last {LAST} clauses.
-    """
     falls = {f"{name}-R": _fall(curves(rows, f"{name}-R", "total")) for name in TOURNAMENTS}
     late = curves(rows, "FUSS-R", "total").iloc[:, -LAST - 1 :]
     end = _at_end(rows, "FUSS-R", "total")
     parts = {
-        "falls": better(falls, DIVERSITY),
-        "faster": better(_gaps(rows, "total", [("TOUR3-R", "TOUR12-R")]), DIVERSITY),
+        "Fall": better(falls, DIVERSITY),
+        "Lead": better(_gaps(rows, "total", [("TOUR3-R", "TOUR12-R")]), DIVERSITY),
         "FUSS-R's end": within(end, 50 - DIVERSITY, 50 + DIVERSITY),
-        "its late fall": equal(_fall(late), DIVERSITY),
+        "FUSS-R's late fall": equal(_fall(late), DIVERSITY),
     }
     return all_of(parts).saying(
-        f"tournaments lose {span(falls)} bits, and FUSS ends at {span(end)}"
+        REPRODUCED,
+        "Tournaments lose {fall} of their diversity, the larger one faster. FUSS settles at "
+        "{fuss_end}.",
+        fall=span(falls),
+        fuss_end=span(end),
     )
 
 
-@_claim("V3", main=True)
+@claim(
+    "V3",
+    "Abstract, XV, Figure 12, XVI",
+    "On MAX-SAT, FUDS makes a tournament's population more diverse, even more so than FUSS's.",
+    rule="For TOUR3 and TOUR12, total diversity under FUDS exceeds that under random deletion, and "
+    "that of FUSS-F.",
+    figure=FIG12,
+    main=True,
+)
 def fuds_adds_total_diversity(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT, FUDS makes a tournament's population more diverse, even more so than
-    FUSS's.
-    Rule: For TOUR3 and TOUR12, total diversity under FUDS exceeds that under random deletion, and
-    that of FUSS-F.
-    """
     above = _gaps(rows, "total", [(f"{name}-F", "FUSS-F") for name in TOURNAMENTS])
     lifts = _fuds_adds(rows, "total", TOURNAMENTS)
-    return all_of({"lifts": better(lifts, DIVERSITY), "above": better(above, DIVERSITY)}).saying(
-        f"at equal progress, two individuals differ in {span(lifts)} more of their 150 bits than "
-        f"without FUDS, and in {span(above)} more than under FUSS with FUDS"
+    parts = {"Added by FUDS": better(lifts, DIVERSITY), "Lead": better(above, DIVERSITY)}
+    return all_of(parts).saying(
+        REPRODUCED,
+        "At equal progress, FUDS adds {added} to the distance between two individuals under a "
+        "tournament. That puts it {above_fuss} above FUSS with FUDS.",
+        added=span(lifts),
+        above_fuss=span(above),
     )
 
 
-@_claim("V4", main=True)
+@claim(
+    "V4",
+    "XV, Figure 12",
+    "On MAX-SAT, FUDS barely changes the diversity among the fittest individuals.",
+    rule=f"For TOUR3, TOUR12 and FUSS, the change is within ±{DIVERSITY:g} bits.",
+    figure=CHANGES,
+    main=True,
+)
 def fuds_leaves_the_fit_alike(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT, FUDS barely changes the diversity among the fittest individuals.
-    Rule: For TOUR3, TOUR12 and FUSS, the change is within ±{DIVERSITY:g} bits.
-    """
     changes = _fuds_adds(rows, "fit", (*TOURNAMENTS, "FUSS"))
-    sizes = (span(change, "bits lower", "bits higher") for change in changes.values())
-    text = "it is {} under a tournament of three, {} under one of twelve and {} under FUSS"
-    return equal(changes, DIVERSITY).saying(text.format(*sizes))
+    weak, strong, fuss = changes["TOUR3"], changes["TOUR12"], changes["FUSS"]
+    return all_of({"Added by FUDS": equal(changes, DIVERSITY)}).saying(
+        PARTLY,
+        "Under a tournament of three FUDS lowers it by {tour3_loss}. It changes little under one "
+        "of twelve ({tour12_change}) and under FUSS ({fuss_change}).",
+        when=weak.value < -DIVERSITY < min(-abs(strong.value), -abs(fuss.value)),
+        tour3_loss=span(weak, -1),
+        tour12_change=span(strong),
+        fuss_change=span(fuss),
+    )
 
 
-@_claim("V5", main=True)
+@claim(
+    "V5",
+    "XV, Figure 12, XVI",
+    "On MAX-SAT, the fittest individuals are less diverse under FUSS than even under a tournament "
+    "of twelve.",
+    rule=f"Under each deletion, TOUR12's diversity among those within {FIT_WITHIN} clauses of the "
+    "fittest exceeds FUSS's.",
+    figure=FIG12,
+    main=True,
+)
 def fuss_loses_diversity_among_the_fit(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT, the fittest individuals are less diverse under FUSS than even under a
-    tournament of twelve.
-    Rule: Under each deletion, TOUR12's diversity among those within {FIT_WITHIN} clauses of the
-    fittest exceeds FUSS's.
-    """
     gaps = _gaps(rows, "fit", [(f"TOUR12-{d}", f"FUSS-{d}") for d in "RF"])
     return better(gaps, DIVERSITY).saying(
-        f"at equal progress, two fit individuals differ in {span(gaps)} fewer bits under FUSS"
+        REPRODUCED,
+        "At equal progress, two fit individuals are {closer} closer under FUSS than under a "
+        "tournament of twelve.",
+        closer=span(gaps),
     )
 
 
-@_claim("V6")
+@claim(
+    "V6",
+    "XV",
+    "Runs get stuck when diversity among the fit falls to between 12 and 17 bits.",
+    rule="Each scheme's curve of diversity among the fit ends between 12 and 17 bits.",
+    figure=FIG12,
+    always=True,
+)
 def runs_stall_at_one_diversity(rows: pd.DataFrame) -> Finding:
-    """Claim: Runs get stuck when diversity among the fit falls to between 12 and 17 bits.
-    Rule: Each scheme's curve of diversity among the fit ends between 12 and 17 bits.
-    """
     ends = {name: _at_end(rows, name, "fit") for name in rows["scheme"].unique()}
-    return within(ends, 12, 17).saying(f"the schemes' curves end at {span(ends)} bits")
-
-
-@_claim("V7")
-def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
-    """Claim: A tournament of three keeps more diversity among the fit than one of twelve.
-    Rule: Under each deletion, TOUR3's diversity among the fit exceeds TOUR12's.
-    """
-    gaps = _gaps(rows, "fit", [(f"TOUR3-{d}", f"TOUR12-{d}") for d in "RF"])
-    return better(gaps, DIVERSITY).saying(f"it keeps {span(gaps)} bits more")
-
-
-@_claim("V8")
-def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
-    """Claim: FUDS has little effect on FUSS's total diversity.
-    Rule: The change is within ±{DIVERSITY:g} bits.
-    """
-    change = _fuds_adds(rows, "total", ["FUSS"])
-    return equal(change, DIVERSITY).saying(f"it is {span(change, 'bits lower', 'bits higher')}")
-
-
-@_claim("V9")
-def diversity_buys_no_clauses(rows: pd.DataFrame) -> Finding:
-    """Claim: The total diversity that FUDS adds brings the tournaments no better solutions.
-    Rule: For TOUR3 and TOUR12, FUDS gains less than {CLAUSES:g} satisfied clauses.
-    """
-    losses = {s: difference(sample(rows, f"{s}-R"), sample(rows, f"{s}-F")) for s in TOURNAMENTS}
-    return no_worse(losses, CLAUSES).saying(
-        f"with FUDS the best solution satisfies {span(losses, 'more', 'fewer')} clauses"
+    return within(ends, *STUCK).saying(
+        PARTLY,
+        "The curves end at {ends}, on both sides of the paper's range.",
+        when=min(e.value for e in ends.values())
+        < STUCK[0]
+        < STUCK[1]
+        < max(e.value for e in ends.values()),
+        ends=span(ends),
     )
 
 
-@_claim("V10", figure=FIG11)
-def few_are_fit_under_fuss(rows: pd.DataFrame) -> Finding:
-    """Claim: Under FUSS relatively few individuals are fit.
-    Rule: Under each deletion, the per cent of the final population within {FIT_WITHIN} clauses of
-    its fittest is higher for TOUR4 than for FUSS.
-    """
-
-    def fit(scheme: str) -> list[float]:
-        return [100 * np.mean(each >= each.max() - FIT_WITHIN) for each in members(rows, scheme)]
-
-    shares = {(name, d): fit(f"{name}-{d}") for d in "RF" for name in ("FUSS", "TOUR4")}
-    gaps = {f"deletion {d}": difference(shares["TOUR4", d], shares["FUSS", d]) for d in "RF"}
-    text = "{:.0f} % are fit against a tournament's {:.0f} %, or {:.0f} against {:.0f} % with FUDS"
-    return better(gaps).saying(text.format(*map(np.mean, shares.values())))
+@claim(
+    "V7",
+    "XV",
+    "A tournament of three keeps more diversity among the fit than one of twelve.",
+    rule="Under each deletion, TOUR3's diversity among the fit exceeds TOUR12's.",
+    figure=FIG12,
+)
+def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
+    gaps = _gaps(rows, "fit", [(f"TOUR3-{d}", f"TOUR12-{d}") for d in "RF"])
+    return better(gaps, DIVERSITY).saying(
+        REPRODUCED, "At equal progress it keeps {more} more.", more=span(gaps)
+    )
 
 
-def _by_deletion(readings: Readings) -> dict[str, pd.DataFrame]:
-    """The runs for each column of a figure, by its title."""
-    fuds = {f"FUDS, levels from {low:g}": select(r, deletion="F") for low, r in readings.items()}
-    return {"Random deletion": select(next(iter(readings.values())), deletion="R"), **fuds}
+@claim(
+    "V8",
+    "XV",
+    "FUDS has little effect on FUSS's total diversity.",
+    rule=f"The change is within ±{DIVERSITY:g} bits.",
+    figure=CHANGES,
+)
+def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
+    change = _fuds_adds(rows, "total", ["FUSS"])
+    return equal(change, DIVERSITY).saying(
+        REPRODUCED, "At equal progress FUDS changes it by {change}.", change=span(change)
+    )
+
+
+@claim(
+    "V9",
+    "XV",
+    "The total diversity that FUDS adds brings the tournaments no better solutions.",
+    rule=f"For TOUR3 and TOUR12, FUDS gains less than {CLAUSES:g} satisfied clauses.",
+    figure=FIG12,
+)
+def diversity_buys_no_clauses(rows: pd.DataFrame) -> Finding:
+    losses = {
+        name: _in("clauses", difference(sample(rows, f"{name}-R"), sample(rows, f"{name}-F")))
+        for name in TOURNAMENTS
+    }
+    return no_worse(losses, CLAUSES).saying(
+        REPRODUCED,
+        "With FUDS their best solution is, if anything, worse: by {loss}.",
+        when=all(each.value >= 0 for each in losses.values()),
+        loss=span(losses),
+    )
+
+
+def scores(by_reading: Mapping[Reading, pd.DataFrame], start: pd.DataFrame, note: str) -> Markdown:
+    """Each reading against the four things that the text says of populations under FUDS."""
+    first, body = _shape(start, "RAND-R"), []
+    for reading, rows in by_reading.items():
+        tournament, fuss = _shape(rows, "TOUR4-F"), _shape(rows, "FUSS-F")
+        features = [
+            (within(tournament.flatness, FLAT), f"{tournament.flatness.value:.2f}"),
+            (better(_spread(first, fuss)), fuss.ends),
+            (within(fuss.flatness, FLAT), f"{fuss.flatness.value:.2f}"),
+            (within(tournament.tail, high=HARDLY_ANY), f"{tournament.tail.value:.1f} %"),
+        ]
+        words = ["no" if f.failed else "open" if f.open else "yes" for f, _ in features]
+        cells = [f"{word} ({value})" for word, (_, value) in zip(words, features, strict=True)]
+        labels = [option.label for option in reading.options.values()]
+        body.append([*labels, *cells, str(words.count("yes"))])
+    choices = [each.name[0].upper() + each.name[1:] for each in next(iter(by_reading)).options]
+    described = ["TOUR4-F is flat", "FUSS-F spreads both ways", "FUSS-F is flat"]
+    described += [f"TOUR4-F has almost no one under {TAIL}"]
+    return Markdown(markdown.table([*choices, *described, "Score"], body, note))
 
 
 def _histogram(populations: list[np.ndarray]) -> pd.DataFrame:
@@ -278,46 +426,65 @@ def _histogram(populations: list[np.ndarray]) -> pd.DataFrame:
     return pd.DataFrame({"clauses": value, **summary(each)} for value, each in counts.items())
 
 
-def population_plot(readings: Readings, start: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+def population_plot(rows: pd.DataFrame, start: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """Figure 11: the mean histogram of each scheme's final populations, over the first one's."""
-    columns, first = _by_deletion(readings), _histogram(members(start, "RAND-R"))
-    figure, axes = style.panels(2 * len(columns), len(columns), 2.3, sharex=True)
-    tables = [first.assign(scheme="first generation", panel="all")]
-    for index, (title, rows) in enumerate(columns.items()):
-        for scheme, panel in zip(rows["scheme"].unique(), axes[index :: len(columns)], strict=True):
-            table, ink = _histogram(members(rows, scheme)), style.colour(scheme)
-            panel.fill_between(first["clauses"], first["mean"], fc=GREY, label="first generation")
-            panel.fill_between(table["clauses"], table["mean"], fc=ink, alpha=0.5, step="mid")
-            panel.fill_between(table["clauses"], table["low"], table["high"], fc=ink, step="mid")
-            panel.text(0.03, 0.88, scheme, color=ink, weight="bold", transform=panel.transAxes)
-            panel.set(ylim=(0, None), ylabel="Individuals" * (index == 0))
-            tables.append(table.assign(scheme=scheme, panel=title))
-        axes[index].set_title(title)
+    first = _histogram(members(start, "RAND-R"))
+    figure, axes = style.panels(4, height=2.4, sharex=True)
+    tables = [first.assign(scheme="first generation")]
+    for scheme, panel in zip(("TOUR4-R", "TOUR4-F", "FUSS-R", "FUSS-F"), axes, strict=True):
+        table, ink = _histogram(members(rows, scheme)), style.colour(scheme)
+        panel.fill_between(first["clauses"], first["mean"], fc=GREY, label="first generation")
+        panel.fill_between(table["clauses"], table["mean"], fc=ink, alpha=0.5, step="mid")
+        panel.fill_between(table["clauses"], table["low"], table["high"], fc=ink, step="mid")
+        panel.set(title=scheme, ylim=(0, None), ylabel="Individuals")
+        tables.append(table.assign(scheme=scheme))
+    for panel in axes[2:]:
         panel.set_xlabel("Clauses satisfied")
-    style.legend(figure)
+    style.legend(figure, note=LEVEL)
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 
-def diversity_plot(readings: Readings) -> tuple[Figure, pd.DataFrame]:
+def _means(curve: pd.DataFrame) -> pd.DataFrame:
+    """At each best fitness, the mean over the runs that reached it."""
+    reached = curve.dropna(axis=1, how="all")
+    points = [{"best": best, **summary(values.dropna())} for best, values in reached.items()]
+    return pd.DataFrame(points, columns=["best", "mean", "low", "high", "runs"], dtype=float)
+
+
+def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """Figure 12: diversity against best fitness, a row per measure and a column per deletion."""
-    columns, tables = _by_deletion(readings), []
-    figure, axes = style.panels(2 * len(columns), len(columns), 2.7, sharex=True, sharey=True)
-    for index, (title, rows) in enumerate(columns.items()):
-        top, bottom = axes[index :: len(columns)]
+    figure, axes = style.panels(4, height=2.8, sharex=True, sharey=True)
+    tables = []
+    for deletion, top, bottom in zip("RF", axes[:2], axes[2:], strict=True):
         for measure, panel in zip(MEASURES, (top, bottom), strict=True):
-            for scheme in rows["scheme"].unique():
-                table = pd.DataFrame(
-                    {"best": best, **summary(values.dropna())}
-                    for best, values in curves(rows, scheme, measure).items()
-                )
+            for scheme in select(rows, deletion=deletion)["scheme"].unique():
+                table = _means(curves(rows, scheme, measure))
                 look = style.line(scheme, markers=True)
                 style.curve(panel, table["best"], table, scheme, markevery=[-1], **look)
-                tables.append(table.assign(panel=title, measure=measure, scheme=scheme))
-        top.set(title=title, ylim=(0, 80))
-        top.legend(loc="lower left")
-        band_of_paper = bottom.axhspan(12, 17, color="#E0E0E0", linewidth=0, zorder=0)
+                tables.append(table.assign(measure=measure, scheme=scheme))
+        top.set(title=style.title(deletion), ylim=(0, 80))
+        top.legend(loc="lower left", **style.noted(LEVEL))
+        band_of_paper = bottom.axhspan(*STUCK, color="#E0E0E0", linewidth=0, zorder=0)
         bottom.legend([band_of_paper], ["where the paper's curves end"], loc="lower left")
         bottom.set_xlabel("Clauses satisfied by the best")
-    axes[0].set_ylabel("Total diversity (bits)")
-    axes[len(columns)].set_ylabel("Diversity among the fit (bits)")
+    for measure, panel in zip(MEASURES, axes[::2], strict=True):
+        panel.set_ylabel(f"{NAMES[measure]} (bits)")
+    return figure, rounded(pd.concat(tables, ignore_index=True))
+
+
+def changes_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Figure 12's right column minus its left, formula by formula."""
+    figure, axes = style.panels(2, sharex=True, sharey=True)
+    tables = []
+    for measure, panel in zip(MEASURES, axes, strict=True):
+        for name in rows["selection"].unique():
+            table = _means(curves(rows, f"{name}-F", measure) - curves(rows, f"{name}-R", measure))
+            style.curve(panel, table["best"], table, name)
+            tables.append(table.assign(measure=measure, selection=name))
+        margin = f"within the margin, ±{DIVERSITY:g}"
+        panel.axhspan(-DIVERSITY, DIVERSITY, color=style.REFERENCE, alpha=0.08, lw=0, label=margin)
+        panel.axhline(0, color=style.REFERENCE, linewidth=0.9)
+        panel.set(title=NAMES[measure], xlabel="Clauses satisfied by the best")
+    axes[0].set_ylabel("Added by FUDS (bits)")
+    style.legend(figure, note=LEVEL)
     return figure, rounded(pd.concat(tables, ignore_index=True))

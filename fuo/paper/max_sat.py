@@ -1,163 +1,304 @@
-"""Notebook 8: the claims of sections XV and XVI about performance on MAX-SAT.
+"""Notebook 8: the claims of sections V, XV and XVI about performance on MAX-SAT.
 
 A gain is the number of clauses that one scheme satisfies beyond another, on the same formulas.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from fuo.analysis.claims import PARTLY, Finding, claim
-from fuo.analysis.contrasts import PILOT, deletion_gains, pick, populations, tournaments
+from fuo.analysis import plots, style
+from fuo.analysis.claims import BORDERLINE, PARTLY, REPRODUCED, Finding, claim
+from fuo.analysis.contrasts import deletion_gains, pick, populations, tournaments
 from fuo.analysis.margins import CLAUSES, COST, LENGTH
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
-from fuo.analysis.statistics import Estimate, average, difference, pooled, sample, saving, span
+from fuo.analysis.statistics import (
+    Estimate,
+    NoRuns,
+    Sample,
+    difference,
+    gap,
+    pooled,
+    sample,
+    saving,
+    select,
+    span,
+    under,
+)
 
 FIG10, GAINS = "fig10_max_sat", "extra_max_sat_differences"
-DELETIONS = "extra_scale_independent_deletion"
+RECIPROCAL, DELETIONS = "extra_max_sat_reciprocal", "extra_scale_independent_deletion"
+FUSS, TOURNAMENT = ("FUSS-R", "FUSS-F"), "TOUR4-R"  # one size stands for all, as M1 allows
+TINY, SMALL, LARGE = 150, 250, 5000  # the paper's one try, and the ends of its usual populations
+BETWEEN = 4  # the paper does not say whether a tournament of this size is weak
+LITTLE = 8  # clauses: a tenth of the way from a random assignment to the optimum
 MARGIN = f"{CLAUSES:g} clauses"
-WEAK, STRONG, FUSS = ("TOUR2", "TOUR3"), ("TOUR6", "TOUR8", "TOUR12"), ("FUSS-R", "FUSS-F")
-TINY = 150  # the population that the paper tries apart from the others
-FUDS_RULE = (
-    f"random deletion's gain over FUDS is positive for tournament sizes 2 and 3, and within "
-    f"±{MARGIN} for 6, 8 and 12."
+PRICE = (
+    f"FUDS costs tournaments of under {BETWEEN} between 0 and {LITTLE} clauses, and changes those "
+    f"of over {BETWEEN} by at most {MARGIN}. A tournament of {BETWEEN} may do either."
 )
 
 
-def _clauses(gains: Estimate | dict[str, Estimate]) -> str:
-    return span(gains, "fewer", "more") + " clauses"
+def gain(a: Sample, b: Sample) -> Estimate:
+    """How many more clauses the runs `a` satisfy than the runs `b`."""
+    return difference(a, b).linear(1, unit="clauses")
 
 
-def unless_partly(claim: Callable[[pd.DataFrame], Finding]) -> Callable[[pd.DataFrame], Finding]:
-    """The claim for `until_decided`, asking for no runs once it surely both holds and fails."""
-
-    def judge(rows: pd.DataFrame) -> Finding:
-        found = claim(rows)
-        return Finding(PARTLY, found.evidence) if found.verdict == PARTLY else found
-
-    return judge
+# For each problem: how a gain is measured, the margin for "equal", and the name of an axis
+PROBLEMS = {
+    "MAX-SAT": (gain, CLAUSES, "Clauses satisfied (higher is better)"),
+    "Random TSP": (saving, LENGTH, "Tour length (lower is better)"),
+    "Set covering": (saving, COST, "Cost (lower is better)"),
+}
 
 
-def by_formula(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each formula's mean as its first run, so that repeats can be paired with a single run."""
-    means = rows.groupby(["population", "scheme", "instance"])["objective"].transform("mean")
-    return rows.assign(objective=means)[rows["run"] == 0]
+def _losses(rows: pd.DataFrame, sizes: list[int]) -> dict[str, Estimate]:
+    """What FUDS costs the tournaments of these sizes."""
+    selections = [f"TOUR{size}" for size in sizes]
+    return deletion_gains(rows, gain, selections, of="R", over="F") if sizes else {}
 
 
-def _price_of_fuds(rows: pd.DataFrame) -> Finding:
-    low, high = (deletion_gains(rows, difference, s, of="R", over="F") for s in (WEAK, STRONG))
-    return all_of({"Weak": better(low, CLAUSES), "Strong": equal(high, CLAUSES)}).saying(
-        f"Without FUDS, tournaments of 2 and 3 satisfy {_clauses(low)}, and those of 6 to 12 "
-        f"{_clauses(high)}."
-    )
+def _price_of_fuds(rows: pd.DataFrame) -> tuple[Finding, dict[str, Estimate], dict[str, Estimate]]:
+    """The finding, and FUDS's losses under weak and under strong selection."""
+    sizes = tournaments(next(iter(populations(rows).values())), "R")
+    weak = _losses(rows, [size for size in sizes if size < BETWEEN])
+    strong = _losses(rows, [size for size in sizes if size > BETWEEN])
+    if not weak or not strong:
+        raise NoRuns(f"no runs of tournaments both under and over {BETWEEN}")
+    parts = {"Loss under weak selection": within(weak, 0, LITTLE, CLAUSES)}
+    if BETWEEN in sizes:
+        parts["Loss in between"] = within(_losses(rows, [BETWEEN]), -CLAUSES, LITTLE, CLAUSES)
+    found = all_of(parts | {"Loss under strong selection": equal(strong, CLAUSES)})
+    # A loss that is too small to matter still gets more runs, since the claim needs its sign.
+    return replace(found, undecided=found.undecided + better(weak).undecided), weak, strong
 
 
-@claim("M1", "XV", figure=FIG10)
+@claim(
+    "M1",
+    "XV, XVI",
+    "On MAX-SAT with random deletion, the tournament size makes no difference.",
+    rule=f"At each population the best size's gain over the worst is within ±{MARGIN}.",
+    figure=FIG10,
+    main=True,
+)
 def size_is_irrelevant(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT with random deletion, the tournament size makes no difference.
-    Rule: At each population the best size's gain over the worst is within ±{MARGIN}.
-    """
     cells = {name: tournaments(group, "R") for name, group in populations(rows).items()}
-    gains = {name: difference(pick(max, sizes), pick(min, sizes)) for name, sizes in cells.items()}
+    gains = {name: gain(pick(max, sizes), pick(min, sizes)) for name, sizes in cells.items()}
     return equal(gains, CLAUSES).saying(
-        f"The size that starts best goes on to satisfy {_clauses(gains)} than the worst."
+        REPRODUCED,
+        "The sizes that do best and worst in the first runs differ by under {difference} in the "
+        "others.",
+        difference=under(gains),
     )
 
 
-@claim("M2", "XV", figure=GAINS, main=True)
+@claim(
+    "M2",
+    "XV, Figure 10, XVI",
+    "On MAX-SAT FUDS does a little worse than random deletion under weak selection, and is "
+    "comparable otherwise.",
+    rule=f"At each population but {TINY}, {PRICE}",
+    figure=GAINS,
+    main=True,
+)
 def fuds_costs_only_weak_selection(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT FUDS does a little worse than random deletion under weak selection, and is
-    comparable otherwise.
-    Rule: At each population from 250 to 5000, {FUDS_RULE}
-    """
-    return _price_of_fuds(rows[rows["population"] != TINY])
+    found, weak, strong = _price_of_fuds(rows[rows["population"] != TINY])
+    return found.saying(
+        PARTLY,
+        "FUDS costs weak tournaments {weak_loss}, and strong ones {strong_loss}.",
+        weak_loss=span(weak),
+        strong_loss=span(strong),
+    )
 
 
-@claim("M3", "XV, XVI", figure=FIG10, main=True)
+@claim(
+    "M3",
+    "XV, Figure 10, XVI",
+    "On MAX-SAT FUSS does badly at every population.",
+    rule=f"At each population even the worst TOURx-R gains more than {MARGIN} over FUSS-R and over "
+    "FUSS-F.",
+    figure=FIG10,
+    main=True,
+    always=True,
+)
 def fuss_does_badly(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT FUSS does badly at every population.
-    Rule: At each population even the worst TOURx-R gains more than {MARGIN} over FUSS-R and over
-    FUSS-F.
-    """
+    worst = {name: pick(min, tournaments(group, "R")) for name, group in populations(rows).items()}
     deficits = {
-        f"{fuss}, {name}": difference(pick(min, tournaments(group, "R")), sample(group, fuss))
+        f"{fuss}, {name}": gain(worst[name], sample(group, fuss))
         for name, group in populations(rows).items()
         for fuss in FUSS
     }
-    return within(deficits, low=CLAUSES, margin=CLAUSES).saying(
-        f"Even the worst tournament satisfies {_clauses(deficits)} than FUSS."
+    return all_of({"FUSS's deficit": within(deficits, low=CLAUSES, margin=CLAUSES)}).saying(
+        REPRODUCED,
+        "FUSS ends {deficit} behind even the worst tournament with random deletion.",
+        deficit=span(deficits),
     )
 
 
-@claim("M4", "XVI", figure="extra_max_sat_reciprocal")
-def reciprocal_fitness_mends_fuss(rows: pd.DataFrame, reciprocal: pd.DataFrame) -> Finding:
-    """Claim: With the reciprocal of the unsatisfied clauses as fitness, FUSS improves and is
-    comparable to tournaments.
-    Rule: At each population reciprocal FUSS-R's gain over plain FUSS-R is positive, and its gain
-    over the average TOURx-R is above -{MARGIN}. The same goes for FUSS-F. Repeated runs on a
-    formula are averaged, and count as one.
-    """
-    improves, level, plain = {}, {}, populations(rows)
-    for name, group in populations(by_formula(reciprocal)).items():
-        tournament = average(tournaments(plain[name], "R").values())
+@claim(
+    "M4",
+    "XVI",
+    "With the reciprocal of the unsatisfied clauses as fitness, FUSS improves and is comparable to "
+    "tournaments.",
+    rule="At each population and under each deletion, FUSS gains from the new fitness, and then "
+    f"trails {TOURNAMENT} by under {MARGIN}.",
+    figure=RECIPROCAL,
+    main=True,
+)
+def reciprocal_fitness_mends_fuss(rows: pd.DataFrame) -> Finding:
+    improves, level = {}, {}
+    for name, group in populations(rows).items():
+        tournament = sample(group, TOURNAMENT, experiment="reciprocal")
         for fuss in FUSS:
-            improves[f"{fuss}, {name}"] = difference(sample(group, fuss), sample(plain[name], fuss))
-            level[f"{fuss}, {name}"] = difference(sample(group, fuss), tournament)
-    parts = {"Improves": better(improves, CLAUSES), "Comparable": no_worse(level, CLAUSES)}
+            plain, mended = (sample(group, fuss, experiment=e) for e in ("plain", "reciprocal"))
+            improves[f"{fuss}, {name}"] = gain(mended, plain)
+            level[f"{fuss}, {name}"] = gain(mended, tournament)
+    parts = {
+        "Gain over plain fitness": better(improves, CLAUSES),
+        "Gain over a tournament": no_worse(level, CLAUSES),
+    }
     return all_of(parts).saying(
-        f"FUSS then satisfies {_clauses(improves)} than before, and on average "
-        f"{_clauses(pooled(level))} than a tournament, where the margin is {CLAUSES:g}."
+        BORDERLINE,
+        "FUSS gains {gain} from the new fitness. It still trails a tournament by {deficit}, which "
+        "is about our margin.",
+        gain=span(improves),
+        deficit=span(level, -1),
     )
 
 
-@claim("M5", "XVI", figure=DELETIONS)
-def scale_independent_deletion_never_loses(
-    covers: pd.DataFrame, formulas: pd.DataFrame, tours: pd.DataFrame
-) -> Finding:
-    """Claim: Scale-independent deletion is never worse than random deletion.
-    Rule: For no selection does it lose more than {MARGIN} on MAX-SAT, {LENGTH:g} % on random TSP or
-    {COST:g} % on set covering.
-    """
-    sat = deletion_gains(formulas, difference, of="S")
-    tsp, scp = (deletion_gains(rows, saving, of="S") for rows in (tours, covers))
-    parts = {"MAX-SAT": (sat, CLAUSES), "TSP": (tsp, LENGTH), "Set covering": (scp, COST)}
-    return all_of({name: no_worse(*part) for name, part in parts.items()}).saying(
-        f"By selection, it satisfies {_clauses(sat)} than random deletion, its tours are "
-        f"{span(tsp, 'longer', 'shorter')}, and its covers {span(scp, 'dearer', 'cheaper')}."
+@claim(
+    "M5",
+    "XVI",
+    "Scale-independent deletion is never worse than random deletion.",
+    rule=f"For no selection does it lose more than {MARGIN} on MAX-SAT, {LENGTH:g} % on random TSP "
+    f"or {COST:g} % on set covering.",
+    figure=DELETIONS,
+    main=True,
+    always=True,
+)
+def scale_independent_deletion_never_loses(rows: pd.DataFrame) -> Finding:
+    gains, parts = {}, {}
+    for name in rows["experiment"].unique():
+        measure, margin, _ = PROBLEMS[name]
+        gains[name] = deletion_gains(select(rows, experiment=name), measure, of="S")
+        parts[f"Gain on {name}"] = no_worse(gains[name], margin)
+    return all_of(parts).saying(
+        PARTLY,
+        "By selection, its gain over random deletion is {on_max_sat} on MAX-SAT, {on_tours} on "
+        "tours and {on_covers} on covers.",
+        on_max_sat=span(gains.get("MAX-SAT", {})),
+        on_tours=span(gains.get("Random TSP", {})),
+        on_covers=span(gains.get("Set covering", {})),
     )
 
 
-@claim("M6", "XV", figure=GAINS)
+@claim(
+    "M6",
+    "XV",
+    f"On MAX-SAT a population of only {TINY} changes nothing of note for FUDS.",
+    rule=f"As in M2: at population {TINY}, {PRICE}",
+    figure=GAINS,
+)
 def tiny_population_changes_nothing(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT a population of only {TINY} changes nothing of note for FUDS.
-    Rule: As in M2: at population {TINY}, {FUDS_RULE}
-    """
-    return _price_of_fuds(rows[rows["population"] == TINY])
+    found, weak, strong = _price_of_fuds(select(rows, population=TINY))
+    return found.saying(
+        PARTLY,
+        "FUDS then costs weak tournaments {weak_loss}, and strong ones {strong_loss}.",
+        weak_loss=span(weak),
+        strong_loss=span(strong),
+    )
 
 
-@claim("M7", "XVI", figure=GAINS)
+@claim(
+    "M7",
+    "XVI",
+    "On MAX-SAT FUDS improves FUSS.",
+    rule="Averaged over the populations, FUSS-F's gain over FUSS-R is positive.",
+    figure=GAINS,
+    main=True,
+)
 def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
-    """Claim: On MAX-SAT FUDS improves FUSS.
-    Rule: Averaged over the populations, FUSS-F's gain over FUSS-R is positive.
-    """
-    gains = deletion_gains(rows, difference, ["FUSS"])
-    return better(pooled(gains), CLAUSES).saying(
-        f"With FUDS it satisfies {_clauses(pooled(gains))} on average, and by population "
-        f"{_clauses(gains)}."
+    gains = deletion_gains(rows, gain, ["FUSS"])
+    return better({"FUSS-F's gain over FUSS-R": pooled(gains)}, CLAUSES).saying(
+        REPRODUCED,
+        "FUSS gains {gain} from FUDS on average, and by population {by_population}.",
+        gain=span(pooled(gains)),
+        by_population=span(gains),
     )
 
 
-@claim("M8", "XVI", figure=DELETIONS)
+@claim(
+    "M8",
+    "XVI",
+    "Where FUDS gains most over random deletion, scale-independent deletion gains less.",
+    rule="On random TSP under the weakest tournament, which FUDS helps most, FUDS's saving over "
+    "scale-independent deletion is positive.",
+    figure=DELETIONS,
+    main=True,
+)
 def fuds_keeps_the_largest_gains(tours: pd.DataFrame) -> Finding:
-    """Claim: Where FUDS gains most over random deletion, scale-independent deletion gains less.
-    Rule: On random TSP, for the selection that FUDS helps most in the first runs, FUDS's saving
-    over scale-independent deletion is positive in the others.
-    """
-    pilot = tours["run"] < min(PILOT, tours["run"].nunique() // 2)
-    gains = deletion_gains(tours[pilot], saving)
-    most = max(gains, key=lambda selection: gains[selection].value)
-    lead = deletion_gains(tours[~pilot], saving, [most], over="S")
-    return better(lead, LENGTH).saying(
-        f"Under {most}, which FUDS helps most, tours are {span(lead, 'longer', 'shorter')} with "
-        "FUDS than with scale-independent deletion."
+    weakest = f"TOUR{min(tournaments(tours, 'F'))}"
+    lead = deletion_gains(tours, saving, [weakest], over="S")
+    return all_of({"FUDS's saving": better(lead, LENGTH)}).saying(
+        BORDERLINE,
+        "Under {selection} the two deletions rescue the search alike: their tours differ by under "
+        "{difference}.",
+        selection=weakest,
+        difference=under(lead),
     )
+
+
+@claim(
+    "M9",
+    "V",
+    f"Against random deletion, FUDS does no worse in a population of {SMALL} than in large ones.",
+    rule=f"On MAX-SAT, FUDS costs no tournament over {MARGIN} more at population {SMALL} than at "
+    f"{LARGE}.",
+    figure=GAINS,
+)
+def no_decline_in_small_populations(rows: pd.DataFrame) -> Finding:
+    sizes = list(tournaments(rows, "R", population=SMALL))
+    small, large = (_losses(select(rows, population=each), sizes) for each in (SMALL, LARGE))
+    decline = {name: gap(small[name], large[name]) for name in small}
+    return within(decline, high=CLAUSES, margin=CLAUSES).saying(
+        PARTLY,
+        "On MAX-SAT FUDS costs tournaments {small_loss} in the small population, and only "
+        "{large_loss} in the large one.",
+        small_loss=span(small),
+        large_loss=span(large),
+    )
+
+
+def gains_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """FUDS's gain over random deletion, for each population and selection."""
+    gains = {name: deletion_gains(group, gain) for name, group in populations(rows).items()}
+    return plots.difference_plot(gains, "FUDS's gain over random deletion (clauses)", CLAUSES, 5)
+
+
+def reciprocal_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """FUSS's gain over a tournament, under plain and under reciprocal fitness."""
+    gains = {
+        name: {
+            f"{fuss}, {fitness}": gain(sample(runs, fuss), sample(runs, TOURNAMENT))
+            for fitness, runs in group.groupby("experiment")
+            for fuss in FUSS
+        }
+        for name, group in populations(rows).items()
+    }
+    return plots.difference_plot(gains, f"FUSS's gain over {TOURNAMENT} (clauses)", CLAUSES, 5)
+
+
+def deletions_plot(
+    rows: pd.DataFrame, optima: dict[str, float | None]
+) -> tuple[Figure, pd.DataFrame]:
+    """The result against tournament size, with a panel for each problem."""
+    figure, axes = style.panels(len(optima), columns=3)
+    tables = []
+    for panel, (name, optimum) in zip(axes, optima.items(), strict=True):
+        table = plots.tournament_panel(panel, select(rows, experiment=name))
+        tables.append(table.assign(problem=name))
+        style.reference(panel, optimum)
+        panel.set(title=name, ylabel=PROBLEMS[name][2])
+    style.legend(figure, columns=4, note=plots.LEVEL)
+    return figure, plots.rounded(pd.concat(tables, ignore_index=True))
