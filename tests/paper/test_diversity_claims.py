@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fuo.analysis.claims import NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.analysis.readings import Choice, Option, every_reading
 from fuo.analysis.statistics import NoRuns
 from fuo.paper import diversity
 from fuo.paper.diversity import curves, gap, members
@@ -73,46 +74,76 @@ def test_diversity_claims_follow_the_runs(name):
     contrary = [(80, 20), (90, 25), (5, 30), (10, 40), (10, 45), (70, 50)]
     claim = getattr(diversity, name)
     papers, contrary = (watched(dict(zip(schemes, e, strict=True))) for e in (papers, contrary))
-    agreed, split = claim({565: papers, 0: papers}), claim({565: contrary, 0: papers})
-    assert (agreed.verdict, agreed.depends_on) == (REPRODUCED, "")
-    assert claim({565: contrary, 0: contrary}).verdict == NOT_REPRODUCED
-    assert (split.verdict, split.depends_on) == (PARTLY, "FUDS's bounds")
-    assert "levels from 565" in split.summary and "levels from 0" in split.summary
+    assert claim(papers).verdict == REPRODUCED
+    assert claim(contrary).verdict == NOT_REPRODUCED
 
 
-def test_shapes_of_final_populations():
+@pytest.mark.parametrize(("gain", "verdict"), [(0, REPRODUCED), (5, NOT_REPRODUCED)])
+def test_diversity_must_buy_no_clauses(gain, verdict):
+    rows = watched(dict.fromkeys(["TOUR3-R", "TOUR12-R", "TOUR3-F", "TOUR12-F"], (0, 0)))
+    luck = np.random.default_rng(1).normal(0, 0.1, len(rows))
+    rows["objective"] = 635 + gain * rows["scheme"].str.endswith("F") + luck
+    assert diversity.diversity_buys_no_clauses(rows).verdict == verdict
+
+
+def final(shapes):
+    """Final populations, from {scheme: a function that draws one with a generator}."""
     rng = np.random.default_rng(1)
 
-    def final(shapes):
-        def histogram(draw):
-            return np.column_stack(np.unique(draw().round(), return_counts=True))
+    def histogram(draw):
+        return np.column_stack(np.unique(draw(rng).round(), return_counts=True))
 
-        runs = {scheme: [histogram(draw) for _ in range(RUNS)] for scheme, draw in shapes.items()}
-        return recorded("final", runs)
+    runs = {scheme: [histogram(draw) for _ in range(RUNS)] for scheme, draw in shapes.items()}
+    return recorded("final", runs)
 
-    def flat(low, high):
-        return lambda: rng.uniform(low, high, 1000)
 
-    def bell(centre, width):
-        return lambda: rng.normal(centre, width, 1000)
+def flat(low, high):
+    return lambda rng: rng.uniform(low, high, 1000)
 
-    start = final({"RAND-R": bell(564, 8)})
-    schemes = ["TOUR4-R", "TOUR4-F", "FUSS-R", "FUSS-F"]
-    papers = [bell(638, 2), flat(555, 640), flat(510, 620), flat(505, 625)]
-    contrary = [flat(500, 640), bell(540, 9), bell(564, 3), bell(564, 5)]
-    papers, contrary = (final(dict(zip(schemes, s, strict=True))) for s in (papers, contrary))
-    assert {len(population) for population in members(papers, "FUSS-R")} == {1000}
-    for claim, more in [
-        (diversity.fuds_flattens_the_population, []),
-        (diversity.tournament_leaves_no_low_tail, []),
-        (diversity.fuss_spreads_both_ways, [start]),
-        (diversity.few_are_fit_under_fuss, []),
-    ]:
-        assert claim({0: papers}, *more).verdict == REPRODUCED
-        assert claim({0: contrary}, *more).verdict == NOT_REPRODUCED
 
-    def comb():  # its quartiles are those of a flat population
+def bell(centre, width):
+    return lambda rng: rng.normal(centre, width, 1000)
+
+
+START = {"RAND-R": bell(564, 8)}
+SCHEMES = ["TOUR4-R", "TOUR4-F", "FUSS-R", "FUSS-F"]
+PAPERS = dict(
+    zip(SCHEMES, [bell(638, 2), flat(555, 640), flat(510, 620), flat(505, 625)], strict=True)
+)
+CONTRARY = dict(
+    zip(SCHEMES, [flat(500, 640), bell(540, 9), bell(564, 3), bell(564, 5)], strict=True)
+)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        diversity.fuds_flattens_the_population,
+        diversity.tournament_leaves_no_low_tail,
+        diversity.fuss_spreads_both_ways,
+        diversity.few_are_fit_under_fuss,
+    ],
+    ids=lambda claim: claim.id,
+)
+def test_claims_on_shapes_follow_the_runs(claim):
+    assert {len(population) for population in members(final(PAPERS), "FUSS-R")} == {1000}
+    assert claim(final(PAPERS), final(START)).verdict == REPRODUCED
+    assert claim(final(CONTRARY), final(START)).verdict == NOT_REPRODUCED
+
+
+def test_a_comb_is_not_flat():
+    def comb(rng):  # its quartiles are those of a flat population
         return rng.choice([560, 580, 600, 620, 640], 1000) + rng.normal(0, 2, 1000)
 
-    spiky = final({"TOUR4-R": bell(638, 2), "TOUR4-F": comb})
-    assert diversity.fuds_flattens_the_population({0: spiky}).verdict == PARTLY
+    spiky = final(PAPERS | {"TOUR4-F": comb})
+    assert diversity.fuds_flattens_the_population(spiky, final(START)).verdict == PARTLY
+
+
+def test_a_reading_scores_a_point_for_each_description_that_it_fits():
+    shapes = {"all": PAPERS, "none": CONTRARY, "one way": PAPERS | {"FUSS-F": flat(565, 630)}}
+    readings = every_reading([Choice("bounds", [Option(label, "") for label in shapes])])
+    by_reading = dict(zip(readings, map(final, shapes.values()), strict=True))
+    lines = diversity.scores(by_reading, final(START), "").data.splitlines()[2:]
+    cells = [line.strip("| ").split(" | ") for line in lines]
+    assert {row[0]: row[-1] for row in cells} == {"all": "4", "none": "0", "one way": "3"}
+    assert cells[2][2].startswith("no")

@@ -1,0 +1,120 @@
+"""The claims about performance on MAX-SAT, on made-up runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fuo.analysis.claims import BORDERLINE, INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.paper import max_sat
+
+POPULATIONS = (150, 250, 5000)
+CLAIMS = [
+    max_sat.size_is_irrelevant,
+    max_sat.fuds_costs_only_weak_selection,
+    max_sat.tiny_population_changes_nothing,
+    max_sat.fuss_does_badly,
+    max_sat.fuds_improves_fuss,
+    max_sat.no_decline_in_small_populations,
+]
+
+
+def made_up(objective, populations=POPULATIONS, deletions="RF", sizes=(2, 3, 4, 6, 12, 0)):
+    """Runs of mean `objective(size, deletion, population)`, where size 0 stands for FUSS."""
+    rng = np.random.default_rng(1)
+    rows = pd.DataFrame(
+        {
+            "instance": "made up",
+            "run": run,
+            "population": population,
+            "selection": f"TOUR{size}" if size else "FUSS",
+            "deletion": deletion,
+            "objective": objective(size, deletion, population) + rng.normal(0, 0.1),
+        }
+        for population in populations
+        for size in sizes
+        for deletion in deletions
+        for run in range(24)
+    )
+    return rows.assign(scheme=rows["selection"] + "-" + rows["deletion"])
+
+
+def papers(size, deletion, population):
+    if size == 0:
+        return 620 + 5 * (deletion == "F")
+    return 640 - 4 * (deletion == "F" and size <= 3)
+
+
+def contrary(size, deletion, population):
+    if size == 0:
+        return 640 - 5 * (deletion == "F")
+    return 610 + size + (deletion == "F") * (15 if population == 5000 else 5)
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)
+def test_claims_follow_the_runs(claim):
+    assert claim(made_up(papers)).verdict == REPRODUCED
+    assert claim(made_up(contrary)).verdict == NOT_REPRODUCED
+
+
+@pytest.mark.parametrize(
+    ("losses", "verdict"),
+    [
+        ({2: 7, 3: 3, 4: 7}, REPRODUCED),
+        ({2: 7, 3: 3, 4: -1}, REPRODUCED),
+        ({2: 35, 3: 3}, PARTLY),
+        ({2: 4, 3: 3, 4: 12}, PARTLY),
+        ({2: 4, 3: 3, 6: 4}, PARTLY),
+    ],
+)
+def test_a_little_worse_has_limits_and_a_tournament_of_four_may_go_either_way(losses, verdict):
+    rows = made_up(lambda size, deletion, _: 640 - (deletion == "F") * losses.get(size, 0), [500])
+    assert max_sat.fuds_costs_only_weak_selection(rows).verdict == verdict
+
+
+def test_a_negligible_loss_asks_for_more_runs():
+    rows = made_up(lambda size, deletion, _: 640 - 4 * (deletion == "F" and size == 2), [500])
+    found = max_sat.fuds_costs_only_weak_selection(rows.assign(cell=rows["scheme"]))
+    assert (found.verdict, set(found.undecided)) == (
+        BORDERLINE,
+        {frozenset({"TOUR3-R", "TOUR3-F"})},
+    )
+
+
+def test_claims_that_lack_their_settings_say_so():
+    rows = made_up(papers, [500], sizes=(2, 0))
+    judged = [each.id for each in CLAIMS if each(rows).verdict != INCONCLUSIVE]
+    assert judged == ["M7"]
+    assert "under and over 4" in max_sat.fuds_costs_only_weak_selection(rows).summary
+
+
+@pytest.mark.parametrize(
+    ("clauses", "verdict"),
+    [(639, REPRODUCED), (638, BORDERLINE), (632, PARTLY), (610, NOT_REPRODUCED)],
+)
+def test_reciprocal_fitness_must_both_improve_and_catch_up(clauses, verdict):
+    plain = made_up(papers, [500]).assign(experiment="plain")
+    reciprocal = made_up(lambda size, *_: 640 if size else clauses, [500])
+    rows = pd.concat([plain, reciprocal.assign(experiment="reciprocal")], ignore_index=True)
+    assert max_sat.reciprocal_fitness_mends_fuss(rows).verdict == verdict
+
+
+def by_deletion(**means):
+    return made_up(lambda size, deletion, population: means[deletion], [250], "RSF")
+
+
+def test_scale_independent_deletion_is_judged_in_each_problem_s_direction():
+    def verdict(*runs):
+        named = zip(["MAX-SAT", "Random TSP", "Set covering"], runs, strict=True)
+        rows = pd.concat(each.assign(experiment=name) for name, each in named)
+        return max_sat.scale_independent_deletion_never_loses(rows).verdict
+
+    rising, falling = by_deletion(R=500, S=600, F=700), by_deletion(R=700, S=600, F=500)
+    assert verdict(rising, falling, falling) == REPRODUCED
+    assert verdict(rising, falling, rising) == PARTLY
+    assert verdict(falling, rising, rising) == NOT_REPRODUCED
+
+
+def test_fuds_must_beat_scale_independent_deletion():
+    claim = max_sat.fuds_keeps_the_largest_gains
+    assert claim(by_deletion(R=700, S=600, F=500)).verdict == REPRODUCED
+    assert claim(by_deletion(R=700, S=500, F=600)).verdict == NOT_REPRODUCED
