@@ -15,6 +15,7 @@ from fuo.engine import loop
 from fuo.engine.auto import PATIENCE
 from fuo.engine.distances import FIT_WITHIN as FIT_WITHIN
 from fuo.engine.distances import Genes, attach_ruler, diversity, ruler_of
+from fuo.engine.levels import check_levels
 from fuo.engine.pool import add_all, refusal
 from fuo.engine.population import (
     BYTES_PER_SLOT,
@@ -256,6 +257,8 @@ class Run:
         due = improved or not self._diversity
         if self._watching and due and self.evaluations >= state.initial:
             self._diversity.append(self._measure())
+        if self.settings.bounds and self.finished and self.evaluations > self.settings.population:
+            check_levels(self._population, loop.fitness_of(state, self._history[0][1]))
 
     def _measure(self) -> list[float]:
         slots = occupied(self._population)
