@@ -1,5 +1,6 @@
 """A run whose evaluations happen elsewhere."""
 
+import hashlib
 import io
 import pickle
 import secrets
@@ -94,12 +95,15 @@ class AskTell:
         told, scheme = self._run.evaluations, self._run.settings.scheme
         return f"<AskTell {scheme}: {told:,} told, {len(self._pending):,} pending>"
 
-    def __getstate__(self) -> tuple[int, bytes]:
+    def __getstate__(self) -> tuple[int, bytes, bytes]:
         file = io.BytesIO()
         _Pickler(file).dump(vars(self))
-        return VERSION, file.getvalue()
+        return VERSION, file.getvalue(), hashlib.sha256(file.getvalue()).digest()
 
-    def __setstate__(self, state: tuple[int, bytes]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        # Compiled code trusts the saved indexes. Earlier releases saved no checksum.
+        if len(state) > 2 and state[2] != hashlib.sha256(state[1]).digest():
+            raise InputError("this saved search is damaged: resume from another copy")
         if state[0] != VERSION:
             raise InputError(
                 f"this search was saved by engine version {state[0]}, not {VERSION}: "

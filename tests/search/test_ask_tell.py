@@ -121,3 +121,16 @@ def test_a_refusal_changes_nothing():
 def test_a_problem_whose_values_are_told_refuses_to_compute_one():
     with pytest.raises(fuo.InputError, match="told, not computed"):
         fuo.AskTell(fuo.Bits(4), "FUSS-F").result._problem.objective([0, 1, 0, 1])
+
+
+def test_a_flipped_bit_in_a_pickle_is_refused():
+    search = fuo.AskTell(fuo.Bits(20), "FUSS-F", population=10, seed=1)
+    for _ in range(30):
+        search.tell(trial := search.ask(), trial.solution.sum())
+    saved, rng = pickle.dumps(search), np.random.default_rng(1)
+    assert pickle.loads(saved).result.objective == search.result.objective
+    for place in rng.integers(100, len(saved) - 50, 200):  # pickle checks its own frame
+        damaged = bytearray(saved)
+        damaged[place] ^= 1 << rng.integers(8)
+        with pytest.raises(fuo.InputError, match="saved search is damaged"):
+            pickle.loads(damaged)
