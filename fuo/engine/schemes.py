@@ -83,10 +83,10 @@ class Scheme:
             child's genome to that of each of the living. The last, to itself, is 0.
 
     Example:
-        def nearest(fitness, parent, rng, distances):
-            return distances[:-1].argmin()
-
-        crowding = fuo.Scheme("crowding", select="TOUR2", delete=nearest, distances=True)
+        >>> def nearest(fitness, parent, rng, distances):
+        ...     return distances[:-1].argmin()
+        >>> fuo.Scheme("crowding", select="TOUR2", delete=nearest, distances=True)
+        Scheme('crowding', select=TOUR2, delete=nearest)
     """
 
     def __init__(

@@ -50,6 +50,10 @@ class Deceptive(Problem):
 
     Having no feature scores dim + 1, having some scores less, and having all scores dim + 2.
     Mutation redraws "one" coordinate or, for random search, "all". Crossover is one-point.
+
+    Example:
+        >>> [Deceptive(delta=0.1).objective(x) for x in [(0, 0), (0.55, 0), (0.55, 0.55)]]
+        [3.0, 1.0, 4.0]
     """
 
     step = 1.0

@@ -50,6 +50,10 @@ class FitnessTree(Problem):
     A mutation evolves a fertile species with probability `p`, falls to the primordial species
     with probability `q`, and else changes nothing. With `copies=False` it falls in that case too,
     so no child stays in its parent's species. There is no recombination.
+
+    Example:
+        >>> fuo.optimize(FitnessTree(levels=5), "FUSS-N", population=1, seed=1).objective
+        5.0
     """
 
     step = 1.0

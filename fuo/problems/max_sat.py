@@ -72,6 +72,10 @@ class MaxSat(BitProblem):
 
     A clause lists literals as DIMACS does: 3 is the third variable and -3 its negation. Fitness
     is the number of satisfied clauses or, if `reciprocal`, 1 / (1 + unsatisfied).
+
+    Example:
+        >>> MaxSat(2, [[1, 2], [-1], [-2]]).objective([True, False])
+        2.0
     """
 
     unit = "clauses satisfied"

@@ -70,6 +70,10 @@ class TSP(Problem):
     A tour must have one length wherever it starts, or FUSS would see gaps in fitness that are not
     there. So distances are rounded in their last few bits, which makes every sum exact. Where that
     would cost more, as beside a huge entry, they stay as given and are added city by city.
+
+    Example:
+        >>> TSP.from_coordinates([(0, 0), (30, 0), (30, 40)]).objective([0, 1, 2])
+        120.0
     """
 
     sign, _offset, best_possible = -1, 0.0, 0.0
@@ -267,6 +271,10 @@ class RandomTSP:
 
     With `symmetric=False`, the two directions between two cities are drawn separately.
     `move` and `closed` are as for `TSP`.
+
+    Example:
+        >>> RandomTSP(cities=30).instance(seed=1, run=0).cities
+        30
     """
 
     cities: int = 20

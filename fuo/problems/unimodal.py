@@ -40,6 +40,10 @@ class Unimodal(Problem):
     A mutation steps `up` or `down` with these probabilities, and else changes nothing. A step
     is 1 or, if `continuous`, uniform in [0, 2). Crossover gives the lower parent, so a crossed
     child can set a record only if both parents are the fittest: the worst case of section IX-B.
+
+    Example:
+        >>> fuo.optimize(Unimodal(levels=10), "FUSS-N", population=1, seed=1).objective
+        10.0
     """
 
     _attainable = _level_per_value = True

@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,11 @@ from fuo.engine.problem import Problem, digest_of, numbers
 from fuo.errors import InputError
 from fuo.functions import callable_, name_of
 from fuo.search.auto_operators import extended
+from fuo.search.notices import warn
 from fuo.search.space_operators import BitOperators, BoxOperators, IntegerOperators, OrderOperators
 
 _LONGEST = 10**7
+_UNPACK = "If they are (lows, highs), give them as two arguments: *bounds."
 
 
 class Space(ABC):
@@ -57,6 +60,10 @@ class Bits(Space):
 
     Mutation flips "one" bit or, if "standard", each with chance 1/n, redrawn until one flips.
     NumPy adds two booleans as "or": for arithmetic on bits, use `Integers(0, 1, n)`.
+
+    Example:
+        >>> fuo.maximize(sum, fuo.Bits(16), "auto", evaluations=2000, seed=1).objective
+        16.0
     """
 
     _dtype = np.bool_
@@ -78,7 +85,14 @@ class Bits(Space):
 
 
 class Permutations(Space):
-    """Orders of 0 to n - 1, crossed by PMX. Mutation is a "swap" or a reversal, "2-opt"."""
+    """Orders of 0 to n - 1, crossed by PMX. Mutation is a "swap" or a reversal, "2-opt".
+
+    Example:
+        >>> def descents(order):
+        ...     return (order[1:] < order[:-1]).sum()
+        >>> fuo.minimize(descents, fuo.Permutations(5), "auto", evaluations=2000, seed=1).best
+        array([0, 1, 2, 3, 4])
+    """
 
     _dtype = np.int64
 
@@ -136,8 +150,16 @@ def _ends_of(pairs: Any) -> tuple[Any, Any]:
         low, high = numbers("pairs", list(pairs) if isinstance(pairs, Iterator) else pairs, 2).T
     except ValueError:
         raise InputError(
-            f"give low and high, or a pair (low, high) for each coordinate, not {brief(pairs)}"
+            f"give low and high, or a pair (low, high) for each coordinate, not {brief(pairs)}. "
+            + _UNPACK
         ) from None
+    # With two coordinates, (lows, highs) has the shape of two pairs.
+    like_pymoo = isinstance(pairs, tuple) and not any(isinstance(each, tuple) for each in pairs)
+    if len(low) == 2 and (like_pymoo or (low == high).all()):
+        warn(
+            f"These bounds are read as a pair for each coordinate: the first from {low[0]:g} to "
+            f"{high[0]:g}, and the second from {low[1]:g} to {high[1]:g}. {_UNPACK}"
+        )
     return low, high
 
 
@@ -146,6 +168,11 @@ class Box(_Ranges):
 
     Mutation moves one coordinate, by a step on any scale from the box's width downwards.
     Crossover takes each coordinate from either parent, or a point on the line through both.
+
+    Example:
+        >>> box = fuo.Box(-5, 5, n=3)
+        >>> fuo.minimize(lambda x: x @ x, box, "auto", evaluations=5000, seed=1).objective < 0.001
+        True
     """
 
     _dtype = np.float64
@@ -165,6 +192,11 @@ class Integers(_Ranges):
 
     Mutation changes one, by a step on any scale from its whole range down to 1.
     Crossover takes each from either parent.
+
+    Example:
+        >>> digits = fuo.Integers(0, 9, n=2)
+        >>> fuo.maximize(lambda x: x[0] - x[1], digits, "auto", evaluations=1000, seed=1).best
+        array([9, 0])
     """
 
     _dtype = np.int64
@@ -191,10 +223,18 @@ class Genome(Space):
     """Any Python objects: `create(rng)`, `mutate(genome, rng)` and `crossover(a, b, rng)`.
 
     Each returns one genome, and gets the run's seeded `numpy.random.Generator`. They are handed
-    deep copies, so they may edit in place; `mutate` may then return None.
+    deep copies, so they may edit in place; `mutate` may then return None. DEAP's
+    `(child,)` and `(child, other)` count as `child`, unless genomes are tuples, text or numbers.
 
     `distance(a, b)` is for schemes that compare genomes, and for `record="diversity"`. It returns
     a number, 0 for duplicates. It is handed the genomes themselves, so it must not edit them.
+
+    Example:
+        >>> def toggle(items, rng):
+        ...     return items ^ {int(rng.integers(5))}
+        >>> sets = fuo.Genome(lambda rng: set(), toggle, distance=lambda a, b: len(a ^ b))
+        >>> fuo.maximize(len, sets, "auto", evaluations=1000, seed=1).objective
+        5.0
     """
 
     _length, _dtype = 1, object
@@ -242,20 +282,25 @@ class _GenomeOperators:
         self._rng: Any = None
 
     def create(self, child: Array, rng: Any) -> None:
-        if self._rng is None:  # a run's first step is to create
-            self._rng = np.random.default_rng(int(uniform(rng) * 2**53))
-        child[0] = copy.deepcopy(_returned("create", self._space._create(self._rng)))
+        child[0] = copy.deepcopy(_returned("create", self._space._create(self._generator(rng))))
 
     def cross(self, parents: Any, fitness: Any, child: Array, rng: Any) -> None:
         if self._space._cross is None:
             raise InputError("this Genome has no crossover function: give one, or crossover=0")
         first, second = map(Genome._decode, parents)
-        child[0] = _returned("crossover", self._space._cross(first, second, self._rng))
+        crossed = self._space._cross(first, second, self._generator(rng))
+        child[0] = _unwrapped(_returned("crossover", crossed), first, 2)
 
     def mutate(self, child: Array, rng: Any) -> None:
         genome = Genome._decode(child)
-        changed = self._space._mutate(genome, self._rng)
-        child[0] = genome if changed is None else changed
+        changed = self._space._mutate(genome, self._generator(rng))
+        child[0] = genome if changed is None else _unwrapped(changed, genome, 1)
+
+    def _generator(self, rng: Any) -> np.random.Generator:
+        """The user's generator, which the run's own seeds when it is first needed."""
+        if self._rng is None:
+            self._rng = np.random.default_rng(int(uniform(rng) * 2**53))
+        return self._rng
 
 
 class SpaceProblem(Problem):
@@ -312,6 +357,14 @@ def _returned(name: str, genome: Any) -> Any:
     if genome is None:
         raise InputError(f"a Genome's {name} function must return a genome, not None")
     return genome
+
+
+def _unwrapped(returned: Any, parent: Any, children: int) -> Any:
+    """The first of a tuple of children, as DEAP's operators return them."""
+    if isinstance(parent, tuple | str | bytes | Number):  # a tuple may then be a node of a tree
+        return returned
+    wrapped = type(returned) is tuple and [*map(type, returned)] == [type(parent)] * children
+    return returned[0] if wrapped else returned
 
 
 def brief(value: Any, width: int = 100) -> str:

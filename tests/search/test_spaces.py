@@ -1,5 +1,6 @@
 """Integers, boxes from pairs and standard bit mutation, against their definitions."""
 
+import doctest
 from collections import Counter
 
 import numpy as np
@@ -92,3 +93,83 @@ def test_standard_mutation_flips_a_single_bit():
 def test_bad_spaces_are_refused(make, message):
     with pytest.raises(fuo.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("kind", [fuo.Box, Integers])
+@pytest.mark.parametrize(
+    "bounds",
+    [([-5, -5], [5, 5]), (np.array([0, 1]), np.array([5, 6])), np.array([[-5, -5], [5, 5]])],
+    ids=["lists", "arrays", "one point"],
+)
+def test_lows_and_highs_that_pass_for_two_pairs_say_how_they_are_read(kind, bounds):
+    with pytest.warns(UserWarning, match=r"the first from (-5 to -5|0 to 1),.*\*bounds"):
+        kind(bounds)
+
+
+@pytest.mark.filterwarnings("error")
+def test_plain_pairs_bring_no_warning_and_three_lows_and_highs_are_refused():
+    for pairs in ([(0, 1), (2, 3)], ((0, 1), (2, 3)), [[0, 1], [2, 3]], ([0, 1], [2, 3], [4, 5])):
+        assert fuo.Box(pairs)._high[1] == 3
+    with pytest.raises(fuo.InputError, match=r"two arguments: \*bounds"):
+        fuo.Box((np.zeros(3), np.ones(3)))
+
+
+def flip(bits, rng):
+    bits[rng.integers(len(bits))] ^= 1
+    return bits
+
+
+def splice(a, b, rng):
+    cut = rng.integers(len(a))
+    return a[:cut] + b[cut:]
+
+
+def most_ones(mutate=flip, crossover=splice, **settings):
+    space = fuo.Genome(lambda rng: [0] * 30, mutate, crossover)
+    return fuo.maximize(sum, space, "TOUR2-R", population=6, evaluations=90, seed=1, **settings)
+
+
+def test_children_may_come_in_a_tuple_as_from_deap():
+    wrapped = most_ones(lambda x, rng: (flip(x, rng),), lambda a, b, rng: (splice(a, b, rng), b))
+    assert wrapped.population == most_ones().population
+
+
+def test_a_tuple_stays_whole_where_it_may_be_a_genome():
+    for leaf in ("x", 0, ("x",)):
+        trees = fuo.Genome(lambda rng, leaf=leaf: leaf, lambda tree, rng: (tree,))
+        search = fuo.AskTell(trees, "RAND-R", population=1, seed=1)
+        search.tell(search.ask(), 0)
+        assert search.ask().solution == (leaf,)
+
+
+@pytest.mark.parametrize("crossover", [None, splice])
+def test_a_genome_goes_on_from_a_whole_population(crossover):
+    first = most_ones(crossover=crossover)
+    second, again = (most_ones(crossover=crossover, start=first.population) for _ in range(2))
+    assert second.objective > first.objective and second.population == again.population
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Bits",
+        "Permutations",
+        "Box",
+        "Integers",
+        "Genome",
+        "Scheme",
+        "TSP",
+        "RandomTSP",
+        "MaxSat",
+        "Deceptive",
+        "FitnessTree",
+        "Unimodal",
+    ],
+)
+def test_the_example_in_a_docstring_is_right(name):
+    kind = getattr(fuo, name, None) or getattr(fuo.problems, name)
+    example = doctest.DocTestParser().get_doctest(
+        kind.__doc__, {"fuo": fuo, name: kind}, name, "", 0
+    )
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert tried and not failed
