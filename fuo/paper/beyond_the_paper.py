@@ -1,4 +1,8 @@
-"""Notebook 13: how "auto" is compared with a rival on problems whose values share no scale."""
+"""Notebook 13: "auto" against tuned rivals, and on problems whose values share no scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -6,9 +10,89 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from scipy.stats import mannwhitneyu
 
-from fuo.analysis import style
+from fuo.analysis import margins, style
+from fuo.analysis.plots import rounded
+from fuo.analysis.statistics import difference, sample, saving
+from fuo.experiments import Experiment
+from fuo.reproduce import Notebook
 
+PAPERS = [f"{s}-{d}" for s in ["TOUR2", "TOUR4", "TOUR12", "FUSS"] for d in "RF"]
+ALONE: dict[str, Any] = {"population": 1, "crossover": 0}  # the usual form of FFA
+RATES = {"crossover": 0.5, "mutation": 0.5}  # those of "auto"
+GENERATIONS = (500, 150, 50, 15)  # the pilots divide a budget by these, to get their populations
+GAINS: dict[str, tuple[Any, int, float]] = {  # its measure, 1 if more is better, and the margin
+    "% shorter": (saving, -1, margins.LENGTH),
+    "% cheaper": (saving, -1, margins.COST),
+    "more clauses": (difference, 1, margins.CLAUSES),
+}
 MARKS = {"win": "+", "tie": "", "loss": "\N{MINUS SIGN}"}
+
+
+@dataclass(frozen=True)
+class Contest:
+    """An experiment on which `pilots` runs tune the rivals, and fresh `runs` compare them."""
+
+    name: str
+    experiment: Experiment
+    unit: str  # one of GAINS
+    budgets: Sequence[int]
+    pilots: int
+    runs: int
+
+    def gains(self, nb: Notebook) -> pd.DataFrame:
+        """The gain of "auto" over each rival at each budget, with its 95 % interval."""
+        records = []
+        for budget in nb.pick(paper=self.budgets, quick=[1000]):
+            fresh = {"evaluations": budget, "runs": nb.pick(paper=self.runs, quick=4)}
+            ours = self._sweep(nb, "beyond_tuned", "auto", **fresh, **RATES)
+            rivals = [
+                self.best_of(nb, schemes, budget)
+                for schemes in [PAPERS, ["TOUR2-WORST"], ["TOUR2-PARENT"]]
+            ] + [("RAND-FFA", ALONE)]
+            named = {f"{scheme}, P = {own['population']}": (scheme, own) for scheme, own in rivals}
+            alike = {"population": int(ours["population"].iloc[0]), **RATES}
+            named["auto, without restarts"] = "VALUE4-THIN", alike
+            for rival, (scheme, own) in named.items():
+                theirs = self._sweep(nb, "beyond_tuned", scheme, **fresh, **own)
+                gain = GAINS[self.unit][0](sample(ours), sample(theirs))
+                records.append((self.name, budget, rival, self.unit, gain.value, *gain.interval()))
+        columns = ["problem", "budget", "rival", "unit", "mean", "low", "high"]
+        return pd.DataFrame(records, columns=columns)
+
+    def best_of(self, nb: Notebook, schemes: list[str], budget: int) -> tuple[str, dict[str, Any]]:
+        """The scheme, and its population and rates, with the best mean under another seed."""
+        pilots = {
+            "population": [budget // generations for generations in GENERATIONS],
+            "evaluations": budget,
+            "runs": nb.pick(paper=self.pilots, quick=1),
+            "seed": nb.seed + 1,
+        }
+        tried = [self._sweep(nb, "beyond_pilots", schemes, **pilots, **r) for r in ({}, RATES)]
+        tuned = ["population", *RATES]
+        means = pd.concat(tried).groupby(["scheme", *tuned])["objective"].mean()
+        scheme, *values = (GAINS[self.unit][1] * means).idxmax()
+        return scheme, dict(zip(tuned, values, strict=True))
+
+    def _sweep(self, nb: Notebook, name: str, schemes: Any, runs: int, **more: Any) -> pd.DataFrame:
+        if len(self.experiment._instances) > 1:  # MAX-SAT: a run on each of so many formulas
+            return nb.sweep(name, self.experiment.replace(formulas=runs), schemes, runs=1, **more)
+        return nb.sweep(name, self.experiment, schemes, runs=runs, **more)
+
+
+def gain_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """The gains of some contests: a row of panels for each problem, and a panel for each budget."""
+    cells = table.groupby(["problem", "budget", "unit"], sort=False)
+    figure, axes = style.panels(len(cells), len(cells) // table["problem"].nunique(), height=2.1)
+    for panel, ((problem, budget, unit), gains) in zip(axes, cells, strict=True):
+        margin = GAINS[str(unit)][2]
+        panel.axvspan(-margin, margin, color=style.REFERENCE, alpha=0.08, linewidth=0)
+        panel.axvline(0, color=style.REFERENCE, linewidth=0.9)
+        for rival, *points in gains[["rival", "low", "mean", "high"]].to_numpy():
+            ink = style.colour(rival.partition(",")[0])
+            panel.plot(points, [rival] * 3, "o-", markevery=[1], color=ink)
+        panel.set(title=f"{problem}, {budget:,} evaluations", ylim=(len(gains) - 0.5, -0.5))
+        panel.set_xlabel(f"Gain of auto ({unit}), 95 % interval")
+    return figure, rounded(table)
 
 
 def duels(rows: pd.DataFrame, ours: str = "auto") -> pd.DataFrame:
