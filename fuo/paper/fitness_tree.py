@@ -153,7 +153,7 @@ def over_formula(rows: pd.DataFrame, **where: Any) -> dict[Any, Estimate]:
     "VIII-D",
     "A random walk climbs the fitness tree in about (b/p)^F steps.",
     rule=f"On every tree the exact mean is within a factor of {FORMULA:g}.",
-    choices=[ALLOWED_FATE],
+    choices=(ALLOWED_FATE,),
 )
 def walk_formula(shapes: Iterable[dict[str, Any]], fate: str) -> Finding:
     trees = [tree(**shape, **FATES[fate]) for shape in shapes]
@@ -191,7 +191,7 @@ _ABOUT = f"On every tree the mean time is within a factor of {FORMULA:g}."
     "FUSS climbs the fitness tree in about ½F²sb/p steps.",
     rule=_ABOUT,
     figure=FORMULAS,
-    choices=[FATE],
+    choices=(FATE,),
 )
 def fuss_formula(rows: pd.DataFrame, fate: str) -> Finding:
     return _rule_of_thumb(rows, FUSS, fate)
@@ -203,7 +203,7 @@ def fuss_formula(rows: pd.DataFrame, fate: str) -> Finding:
     "FUDS with the half-elitist selection climbs the fitness tree in about 2Fsb/p steps.",
     rule=_ABOUT,
     figure=FORMULAS,
-    choices=[FATE],
+    choices=(FATE,),
 )
 def fuds_formula(rows: pd.DataFrame, fate: str) -> Finding:
     return _rule_of_thumb(rows, FUDS, fate)
@@ -217,7 +217,7 @@ def fuds_formula(rows: pd.DataFrame, fate: str) -> Finding:
     rule=f"{STANDARD} takes at least 1/{FORMULA:g} of that on average. If no mutant falls, more "
     "than one run in a hundred is trapped.",
     figure=FALLING,
-    choices=[ALLOWED_FATE],
+    choices=(ALLOWED_FATE,),
 )
 def standard_formula(rows: pd.DataFrame, fate: str) -> Finding:
     (factor,) = over_formula(rows, scheme=STANDARD, fate=fate).values()
@@ -240,7 +240,7 @@ def standard_formula(rows: pd.DataFrame, fate: str) -> Finding:
     "assume.",
     rule=f"The promising species' mean share of a level is within a factor of {FORMULA:g} of 1/s, "
     f"and the commonest species' is at most {FORMULA:g}/s.",
-    choices=[FATE],
+    choices=(FATE,),
 )
 def species_are_even(shares: pd.DataFrame, s: int, fate: str) -> Finding:
     runs = {name: select(shares, scheme=name, fate=fate) for name in (FUSS, FUDS)}
@@ -297,7 +297,7 @@ def _quotient(rows: pd.DataFrame, scheme: str, fate: str) -> Finding:
     "On the fitness tree, FUSS takes at most about Fs/(2P) times as long as standard selection.",
     rule=f"The quotient of the mean times is at most {FORMULA:g} times that.",
     figure=FALLING,
-    choices=[ALLOWED_FATE],
+    choices=(ALLOWED_FATE,),
 )
 def fuss_quotient(rows: pd.DataFrame, fate: str) -> Finding:
     return _quotient(rows, FUSS, fate)
@@ -311,7 +311,7 @@ def fuss_quotient(rows: pd.DataFrame, fate: str) -> Finding:
     "paper's two times give. A smaller quotient counts, as its time for standard selection is only "
     "a lower bound.",
     figure=FALLING,
-    choices=[ALLOWED_FATE],
+    choices=(ALLOWED_FATE,),
 )
 def fuds_quotient(rows: pd.DataFrame, fate: str) -> Finding:
     return _quotient(rows, FUDS, fate)

@@ -30,6 +30,7 @@ from fuo.paper.deceptive_times import setting_of, tournament_exponent
 
 DECADES = 2
 SMALL = 0.01  # what we take Δ ≪ 1 to mean
+NEAR = (0.02, 0.01)  # the narrowest widths at which we run a tournament of two
 FAR = (1e-6, 1e-7)  # the narrowest widths that a tournament's chain can be solved for
 MUCH = 100  # what we take "much faster" to mean
 SEARCH, CROSSED = "random search", " + crossover"
@@ -69,6 +70,21 @@ LIMIT = Choice(
             "those that can be run",
             "VII-A assumes only that Δ ≪ 1, and XII says that runs confirm the orders.",
             {"in_the_limit": False},
+        ),
+    ],
+)
+ENTRANTS = Choice(
+    "how a tournament draws its entrants",
+    [
+        Option(
+            "with replacement",
+            "XI does not say. This is the usual way, and that of all our runs.",
+            {"replacement": True},
+        ),
+        Option(
+            "without replacement",
+            'XI says "we randomly pick a group of individuals", which may mean different ones.',
+            {"replacement": False},
         ),
     ],
 )
@@ -155,19 +171,21 @@ def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
     "VII-E",
     "On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find an "
     "optimum of width Δ, even with crossover.",
-    rule=f"The exponent of each standard scheme {ORDER}. In the limit, a tournament's exponent is "
-    f"that of its exact times from Δ = {FAR[0]:g} to {FAR[1]:g}.",
+    rule=f"The exponent of each standard scheme {ORDER}. A tournament's is that of its exact "
+    f"times: from Δ = {FAR[0]:g} to {FAR[1]:g} in the limit, and else from {NEAR[0]} to "
+    f"{NEAR[1]}.",
     figure="extra_theory_tournaments",
-    choices=[LIMIT],
+    choices=(LIMIT, ENTRANTS),
 )
-def standard_selection_is_quadratic(rows: pd.DataFrame, in_the_limit: bool) -> Finding:
-    if not in_the_limit:
-        return of_order(exponents(rows, [*MILD, *TOURNAMENTS.values()]), 2)
-    mild = exponents(rows, MILD)
-    solved = {
-        name: tournament_exponent(*FAR, k, **setting_of(select(rows, method=name)))
-        for k, name in TOURNAMENTS.items()
-    }
+def standard_selection_is_quadratic(
+    rows: pd.DataFrame, in_the_limit: bool, replacement: bool
+) -> Finding:
+    mild, solved = exponents(rows, MILD), {}
+    for k, name in TOURNAMENTS.items():
+        setting = setting_of(select(rows, method=name)) | {"replacement": replacement}
+        if not replacement and setting["initial"] < k:
+            raise NoRuns(f"no runs in a population that holds {k} different entrants")
+        solved[name] = tournament_exponent(*(FAR if in_the_limit else NEAR), k, **setting)
     parts = {name: exact(abs(n - 2) <= SLOPE, f"{n:.2f}") for name, n in solved.items()}
     return all_of({"": of_order(mild, 2), **parts}).saying(
         REPRODUCED,
@@ -223,7 +241,7 @@ def crossover_adds_little(rows: pd.DataFrame) -> Finding:
     rule=f"Each exponent {ORDER}. {FLATTER} At every Δ, the mean of RAND-F is under P/(2Δ).",
     figure=SQUARE,
     main=True,
-    choices=[BOUND],
+    choices=(BOUND,),
 )
 def fuds_is_linear(rows: pd.DataFrame, or_less: bool) -> Finding:
     found, size = exponents(rows, FUDS), select(rows, method=FUDS[0])["population"].iloc[0]
@@ -251,7 +269,7 @@ def fuds_is_linear(rows: pd.DataFrame, or_less: bool) -> Finding:
     rule=f"Each exponent {ORDER}. {FLATTER} We cannot solve a tournament in three dimensions, so "
     "in the limit proportionate selection alone stands for the standard schemes.",
     figure=CUBE,
-    choices=[BOUND, LIMIT],
+    choices=(BOUND, LIMIT),
 )
 def orders_in_three_dimensions(rows: pd.DataFrame, or_less: bool, in_the_limit: bool) -> Finding:
     cubic = exponents(rows, [SEARCH, MILD[0]] + ([] if in_the_limit else [TOURNAMENTS[2]]))

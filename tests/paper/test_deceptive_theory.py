@@ -240,18 +240,17 @@ def verdicts(claim, rows):
     return list(claim(rows).counted.values())
 
 
-def test_a_steep_tournament_refutes_the_theory_only_if_it_is_meant_of_widths_that_can_be_run():
-    claim = theory.standard_selection_is_quadratic
-    assert verdicts(claim, standard(2, 2)) == [REPRODUCED, REPRODUCED]
-    assert verdicts(claim, standard(2, 3)) == [REPRODUCED, PARTLY]
-    assert verdicts(claim, standard(3, 3)) == [PARTLY, NOT_REPRODUCED]
+def test_a_tournament_has_the_papers_order_only_in_the_limit_and_with_replacement():
+    def judged(mild, **setting):
+        return verdicts(theory.standard_selection_is_quadratic, standard(mild, 3).assign(**setting))
+
+    assert judged(2, population=100) == [REPRODUCED, PARTLY, PARTLY, PARTLY]
+    assert judged(3, population=100) == [PARTLY, *[NOT_REPRODUCED] * 3]
+    assert judged(2, population=2, initial=2) == [REPRODUCED, INCONCLUSIVE] * 2
+
+
+def test_a_steep_tournament_in_three_dimensions_counts_only_at_widths_that_can_be_run():
     assert theory.orders_in_three_dimensions(cube(tournament=5)).turned_by == [theory.LIMIT.name]
-
-
-def test_the_limit_is_solved_for_the_population_that_was_run(monkeypatch):
-    monkeypatch.setattr(theory, "FAR", (0.01, 0.001))  # far enough for 10, but not for 1000
-    claim, rows = theory.standard_selection_is_quadratic, standard(2, 2)
-    assert [claim(rows.assign(population=n)).verdict for n in (10, 1000)] == [REPRODUCED, PARTLY]
 
 
 @pytest.mark.parametrize("claim", [deceptive.fuds_rescues_every_selection, theory.fuds_is_linear])

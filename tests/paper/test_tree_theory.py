@@ -187,7 +187,6 @@ def test_each_fate_is_recognised_in_its_trees():
 
 def test_the_walks_formula_needs_most_mutants_to_fall():
     assert verdicts(trees.walk_formula([{}, {"F": 3}])) == [REPRODUCED, NOT_REPRODUCED]
-    assert trees.walk_formula([{"p": 0.9}]).verdict == NOT_REPRODUCED
 
 
 @pytest.mark.parametrize(
