@@ -19,7 +19,7 @@ from fuo.analysis.rules import about, all_of, better, exact, of_order, within
 from fuo.analysis.statistics import Estimate, gap, ratio, slope, span, times
 from fuo.compiled.jit import Array
 from fuo.errors import InputError
-from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, fullest, over_due
+from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, fullest, off_by, over_due
 from fuo.paper.theory_scaling import factors, in_words
 
 STANDARD = "TRUNC0.1"  # as section IX-A assumes, a better individual takes over at once
@@ -315,9 +315,9 @@ def compromise_leans_without_takeover(shares: pd.DataFrame) -> Finding:
     parts = {"over equation (1)": about(ratios, SHARE), "fullest": within(top, high=MAJORITY)}
     return all_of(parts).saying(
         REPRODUCED,
-        "The levels end with {share_ratio} times their share by equation (1), and the fullest has "
+        "Every level ends within {deviation} of its share by equation (1), and the fullest has "
         "{fullest} of the population.",
-        share_ratio=span(ratios),
+        deviation=off_by(ratios),
         fullest=span(top),
     )
 

@@ -18,7 +18,7 @@ from fuo.analysis.claims import REPRODUCED, Finding, claim
 from fuo.analysis.margins import SHARE
 from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.rules import about, all_of, better, exact, within
-from fuo.analysis.statistics import Estimate, mean, ratio, select, span
+from fuo.analysis.statistics import Estimate, mean, ratio, select, span, under
 from fuo.compiled.jit import Array
 from fuo.compiled.random import derive
 from fuo.engine.pool import Pool
@@ -138,6 +138,11 @@ def over_due(shares: pd.DataFrame, due: Array) -> dict[str, Estimate]:
     }
 
 
+def off_by(ratios: dict[str, Estimate]) -> str:
+    """How far the furthest of some ratios is from 1, for a sentence: "2.9 %"."""
+    return under({name: each.linear(100, -100, "%") for name, each in ratios.items()})
+
+
 @claim(
     "S1",
     "III-D, Figure 1",
@@ -152,8 +157,8 @@ def fuss_fills_levels_evenly(shares: pd.DataFrame) -> Finding:
     ratios = over_due(shares, np.full(levels, 1 / levels))
     return about(ratios, SHARE).saying(
         REPRODUCED,
-        "The levels end with {share_ratio} times an even share.",
-        share_ratio=span(ratios),
+        "Every level ends within {deviation} of an even share.",
+        deviation=off_by(ratios),
     )
 
 
@@ -172,8 +177,8 @@ def chance_falls_with_crowding(picks: pd.DataFrame) -> Finding:
         ratios[f"level {fitness:g}"] = mean(one * level["individual"].nunique() * len(levels))
     return about(ratios, SHARE).saying(
         REPRODUCED,
-        "The measured chances are {chance_ratio} times the predicted ones.",
-        chance_ratio=span(ratios),
+        "The measured chances are within {deviation} of the predicted ones.",
+        deviation=off_by(ratios),
     )
 
 
@@ -224,9 +229,9 @@ def units_do_not_matter(
     parts = {LINEAR: exact((changed == 0).to_dict()), MIRROR: about(ratios, SHARE)}
     return all_of(parts).saying(
         REPRODUCED,
-        "A change of units alters none of their decisions, and a change of sign multiplies FUSS's "
-        "chances by {chance_ratio}.",
-        chance_ratio=span(ratios),
+        "A change of units alters none of their decisions, and a change of sign moves FUSS's "
+        "chances by under {deviation}.",
+        deviation=off_by(ratios),
     )
 
 
