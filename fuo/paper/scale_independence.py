@@ -5,11 +5,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from fuo.analysis import style
 from fuo.analysis.claims import PARTLY, REPRODUCED, Finding, claim
@@ -20,7 +22,7 @@ from fuo.analysis.statistics import Estimate, gap, ratio, slope, span, times
 from fuo.compiled.jit import Array
 from fuo.errors import InputError
 from fuo.paper.selection_and_deletion import FORMULA_LINE, MAJORITY, fullest, off_by, over_due
-from fuo.paper.theory_scaling import factors, in_words
+from fuo.paper.theory_scaling import factors
 
 STANDARD = "TRUNC0.1"  # as section IX-A assumes, a better individual takes over at once
 SLOWDOWN, CONTINUOUS = "extra_slowdown", "extra_continuous_slowdown"
@@ -115,15 +117,15 @@ def _over(rows: pd.DataFrame, scheme: str, bound: Callable[[int], float]) -> dic
     return {f"F = {n}": slowdown(rows, scheme, n).linear(1 / bound(n)) for n in _levels(rows)}
 
 
-def _grows_as(rows: pd.DataFrame, scheme: str, power: int) -> tuple[Finding, str, str]:
-    """Whether a slowdown is at most F to this power and grows so; its factor; and its exponent."""
+def _grows_as(rows: pd.DataFrame, scheme: str, power: int) -> tuple[Finding, str]:
+    """Whether a slowdown is at most F to this power and grows like it, and its share of that."""
     own, standard = (
         slope({n: times(rows, name, levels=n) for n in _levels(rows)})
         for name in (scheme, f"{STANDARD}-N")
     )
     ratios, fit = _over(rows, scheme, lambda n: n**power), gap(own, standard)
     parts = {"slowdown over its bound": within(ratios, high=1), "exponent": of_order(fit, power)}
-    return all_of(parts), span(ratios), in_words(fit)
+    return all_of(parts), span(ratios)
 
 
 def _bounds_hold(table: pd.DataFrame) -> Finding:
@@ -165,13 +167,11 @@ def _by_height(rows: pd.DataFrame) -> dict[str, Estimate]:
     figure=SLOWDOWN,
 )
 def fuss_loses_a_factor_f(rows: pd.DataFrame) -> Finding:
-    finding, factor, exponent = _grows_as(rows, "FUSS-N", 1)
+    finding, factor = _grows_as(rows, "FUSS-N", 1)
     return finding.saying(
         REPRODUCED,
-        "On a plain slope FUSS is slower by a factor of {factor} times F, which grows as F to the "
-        "power {exponent}.",
+        "On a plain slope FUSS is slower by a factor of {factor} times F.",
         factor=factor,
-        exponent=exponent,
     )
 
 
@@ -184,8 +184,8 @@ def fuss_loses_a_factor_f(rows: pd.DataFrame) -> Finding:
     figure=SLOWDOWN,
 )
 def independent_pairs_lose_f_squared(rows: pd.DataFrame) -> Finding:
-    apart, independent, _ = _grows_as(rows, "IPAIR-N", 2)
-    alike, dependent, _ = _grows_as(rows, "DPAIR-N", 1)
+    apart, independent = _grows_as(rows, "IPAIR-N", 2)
+    alike, dependent = _grows_as(rows, "DPAIR-N", 1)
     return all_of({"IPAIR": apart, "DPAIR": alike}).saying(
         REPRODUCED,
         "Independent pairs are slower by a factor of {independent} times F², and pairs from one "
@@ -275,8 +275,8 @@ def compromise_loses_only_log_f(single: pd.DataFrame, pairs: pd.DataFrame) -> Fi
     parts = {"SI over ln F": about(alone, FORMULA), "SIPAIR over 2 ln F": within(paired, high=1)}
     return all_of(parts).saying(
         REPRODUCED,
-        "It is slower by a factor of {factor} times ln F, and its pairs lose {pair_factor} times "
-        "2 ln F.",
+        "It is slower by a factor of {factor} times ln F. Its pairs lose {pair_factor} times the "
+        "factor of 2 ln F that the paper allows.",
         factor=span(alone),
         pair_factor=span(paired),
     )
@@ -354,14 +354,12 @@ def continuous_plot(constant: pd.DataFrame, pure: pd.DataFrame) -> tuple[Figure,
 
     A mean that includes capped runs is an arrow, and no line leads to it: its height is the cap's.
     """
-    table, sizes = _as_table(over_bound(constant) | over_bound(pure)), constant["population"]
-    lines = {"FUSS-N": ("N", style.colour("FUSS"), "no limit on P")}
-    for size, ink in zip(
-        np.unique(sizes), sns.color_palette("crest", sizes.nunique()), strict=True
-    ):
-        lines |= {
-            f"FUSS-{deletion}, P = {size}": (deletion, ink, f"P = {size}") for deletion in "RF"
-        }
+    table = _as_table(over_bound(constant) | over_bound(pure))
+    sizes, fuss = np.unique(constant["population"]), style.colour("FUSS")
+    shades = sns.blend_palette(["#F5B062", fuss, "#4A2100"], len(sizes))
+    lines: dict[str, Any] = {"FUSS-N": ("N", fuss, "")}
+    for size, ink in zip(sizes, shades, strict=True):
+        lines |= {f"FUSS-{each}, P = {size}": (each, ink, f"P = {size}") for each in "RF"}
     figure, axes = style.panels(3, columns=3, height=3.6, sharex=True, sharey=True)
     for name, points in table.groupby("scheme", sort=False):
         deletion, ink, label = lines[str(name)]
@@ -374,6 +372,7 @@ def continuous_plot(constant: pd.DataFrame, pure: pd.DataFrame) -> tuple[Figure,
         panel.set(title=style.title(deletion), xlabel="Height of the slope", xscale="log")
         panel.set_xticks(_levels(pure), map(str, _levels(pure)))
     axes[0].set(ylabel="FUSS's time ÷ the paper's bound", yscale="log")
+    axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes[0].yaxis.set_major_formatter("{x:g}")
     for panel in axes:
         panel.minorticks_off()
