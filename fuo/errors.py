@@ -1,6 +1,16 @@
-"""The errors that fuo raises on purpose. Users see them without a traceback."""
+"""The errors that fuo raises on purpose, which users see without a traceback, and its warnings."""
 
+import os
+import sys
 import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+_held: ContextVar[set[str] | None] = ContextVar("held", default=None)
 
 
 class FuoError(Exception):
@@ -18,3 +28,26 @@ class InputError(FuoError, ValueError):
 
 class StoreError(FuoError):
     """A result store cannot be read or written."""
+
+
+def warn(message: str) -> None:
+    """A warning that points at the user's line, however deep in fuo it arises."""
+    if (held := _held.get()) is not None:
+        held.add(message)
+        return
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+@contextmanager
+def held_back() -> Iterator[set[str]]:
+    """Collect what `warn` would say, for a worker to pass on to the user's process."""
+    held: set[str] = set()
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)

@@ -1,10 +1,9 @@
 """Noticing bounds that miss the fitness values. FUDS is then random deletion, without a sign."""
 
-import warnings
-
 import numpy as np
 
 from fuo.engine.population import Population, occupied
+from fuo.errors import warn
 
 _TOO_WIDE = 100  # times the range of values met, for one level
 
@@ -28,10 +27,9 @@ def check_levels(population: Population, first: float) -> None:
         cause = "are far wider than"
     else:
         return
-    warnings.warn(
+    warn(
         f"The bounds {cause} the fitness values of this run, so all were on one level and "
         "deletion was random. Bounds are in fitness, where higher is fitter: 1 / length for "
         "a tour, 1 / cost for a cover, and minus the objective in the bounds() of a Problem "
-        "that minimises. Give other bounds, or none.",
-        stacklevel=2,
+        "that minimises. Give other bounds, or none."
     )

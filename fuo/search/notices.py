@@ -2,25 +2,23 @@
 
 import functools
 import math
-import os
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from fuo.engine.settings import Settings
+from fuo.errors import warn as warn
 
 FEW_GENERATIONS = 10  # about what a small tournament needs to spread one good solution
 PATIENCE = 2  # seconds before a bar appears
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-class _Unnamed(str):
-    """Makes the default scheme another object than the same name given by the user."""
+class _NotGiven(str):
+    """A sentinel: no scheme was passed. It reads as the default's name, but only `is` tells."""
 
 
-DEFAULT_SCHEME = _Unnamed("FUSS-F")
+DEFAULT_SCHEME = _NotGiven("FUSS-F")
 
 
 @functools.cache
@@ -49,15 +47,6 @@ def check_budget(runs: Iterable[Settings], batch: int = 1) -> None:
 
 def _budget(run: Settings) -> float:
     return min(run.evaluations or math.inf, (run.generations or math.inf) * run.population)
-
-
-def warn(message: str) -> None:
-    """A warning that points at the user's line, however deep in fuo it arises."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 @contextmanager

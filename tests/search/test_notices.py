@@ -13,6 +13,11 @@ SMALL = {"population": 10, "evaluations": 100, "seed": 1}
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
+@pytest.fixture(autouse=True)
+def auto_not_yet_mentioned():
+    notices.mention_auto.cache_clear()
+
+
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
@@ -61,7 +66,6 @@ def test_enough_generations_and_sweeps_bring_no_notice(capsys):
     ],
 )
 def test_a_call_without_a_scheme_is_told_of_auto_once(call, capsys):
-    notices.mention_auto.cache_clear()
     call(), call()
     printed = capsys.readouterr()
     assert printed.err.count('"auto"') == 1 and not printed.out
