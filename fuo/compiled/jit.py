@@ -10,7 +10,7 @@ import os
 import pickle
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -35,6 +35,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _CACHE_LINE = 64
+_PACKAGE = Path(__file__).parents[1]
 
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise FuoError("fuo cannot run without Numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -153,25 +154,45 @@ def compile_function(function: Function, **options: bool) -> Any:
     return dispatcher
 
 
+def _stamp(file: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        status = file.stat()
+        return status.st_size, status.st_mtime_ns
+    return None
+
+
+_AT_IMPORT = {file: _stamp(file) for file in _PACKAGE.rglob("*.py")}
+
+
 @cache
-def _source(module: str) -> tuple[bytes, list[str]]:
-    """A module's text, and the modules of fuo that it takes names from as it loads."""
-    path = Path(__file__).parents[2].joinpath(*module.split("."))
-    files = [file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()]
-    text = files[0].read_text("utf-8") if files else ""
+def _source(module: str) -> tuple[Path | None, bytes, list[str]]:
+    """A module's file, its text, and the modules of fuo that it takes names from as it loads."""
+    path = _PACKAGE.parent.joinpath(*module.split("."))
+    file = next(filter(Path.is_file, (path.with_suffix(".py"), path / "__init__.py")), None)
+    text = file.read_text("utf-8") if file else ""
     imported = []
     for origin, names in re.findall(r"^from (fuo[\w.]*) import (\([^)]*|.*)", text, re.M):
         imported += [origin, *(f"{origin}.{name}" for name in re.findall(r"\w+", names))]
-    return text.encode(), imported
+    return file, text.encode(), imported
 
 
 @cache
-def _digest(module: str) -> str:
-    """Of all source that a module can compile in. Numba's own cache misses edits to a callee."""
+def _digest(module: str) -> tuple[str, list[Path]]:
+    """Of all the files that a module can compile in. Numba's own cache misses edits to a callee."""
     reached = [module]
     for each in reached:
-        reached += sorted(set(_source(each)[1]) - set(reached))
-    return hashlib.sha256(b"".join(_source(each)[0] for each in reached)).hexdigest()
+        reached += sorted(set(_source(each)[2]) - set(reached))
+    files, texts, _ = zip(*map(_source, reached), strict=True)
+    return hashlib.sha256(b"".join(texts)).hexdigest(), [file for file in files if file]
+
+
+def _classes_in(kinds: Any) -> Iterator[type]:
+    """The NamedTuples among these types of Numba's, at any depth."""
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class
+        if isinstance(kind, types.BaseTuple):
+            yield from _classes_in(kind)
 
 
 @cache
@@ -186,12 +207,15 @@ class _DiskCache(caching.NullCache):
         self._module, self._name = function.__module__, function.__qualname__
 
     def _path(self, signature: Any, codegen: Any) -> Path | None:
-        classes = [c for each in signature if (c := getattr(each, "instance_class", None))]
+        classes = [*_classes_in(signature)]
         modules = [self._module, *(c.__module__ for c in classes)]
         if not all(module.startswith("fuo.") for module in modules):
             return None  # code from outside the package can change without our noticing
+        digests, files = zip(*map(_digest, dict.fromkeys(modules)), strict=True)
+        if any(_stamp(file) != _AT_IMPORT.get(file) for file in set().union(*files)):
+            return None  # edited since fuo was imported, so the text may not be the code that runs
         versions = numba.__version__, np.__version__, sys.version, codegen.magic_tuple()
-        key = f"{versions} {signature} {classes} {[*map(_digest, modules)]}"
+        key = f"{versions} {signature} {classes} {digests}"
         root = Path(os.environ.get("FUO_COMPILED") or cache_folder() / "compiled")
         return root / f"{self._module}.{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 
