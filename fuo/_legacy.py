@@ -1,4 +1,4 @@
-"""The modules that the pickles of release 1.0 name, mapped to today's."""
+"""The modules and attributes that the pickles of earlier releases name, mapped to today's."""
 
 import sys
 from importlib import import_module
@@ -11,6 +11,9 @@ from fuo.compiled.buckets import new_buckets, refit
 from fuo.compiled.groups import Groups, new_groups
 from fuo.compiled.jit import Array
 from fuo.compiled.order import Order, extremes
+from fuo.engine.population import Population
+from fuo.engine.problem import Problem
+from fuo.fingerprint import Fingerprint
 
 _MOVED = {
     **{f"experiments._{name}": f"search.{name}" for name in ("ask_tell", "result")},
@@ -23,6 +26,19 @@ _MOVED = {
     "problems._cover_operators": "problems.cover_operators",
     "problems._problem": "engine.problem",
 }
+_RENAMED = {  # attributes of the built-in problems
+    **{f"_{name}": name for name in ("sign", "step", "unit", "crossover", "decode")},
+    "_unbeatable": "best_possible",
+}
+
+
+def _restore_problem(problem: Problem, saved: dict[str, Any]) -> None:
+    if type(problem).__module__.startswith("fuo."):
+        saved = {_RENAMED.get(name, name): value for name, value in saved.items()}
+    vars(problem).update(saved)
+    if isinstance(saved.get("_fingerprint"), Fingerprint):  # its digest is of the code of that day
+        del vars(problem)["_fingerprint"]
+        vars(problem).pop("digest", None)
 
 
 class _Fields(tuple[Any, ...]):
@@ -66,6 +82,8 @@ def _alias(old: str, **names: Any) -> None:
     vars(module).update(names)
 
 
+Population.__new__.__defaults__ = None, None, None  # later fields, which `Run` fills in
+Problem.__setstate__ = _restore_problem  # type: ignore[attr-defined]
 for _old, _new in _MOVED.items():
     sys.modules[f"fuo.{_old}"] = import_module(f"fuo.{_new}")
 import_module("fuo.experiments")  # the parent of two old modules

@@ -15,6 +15,7 @@ from fuo.checks import choice, whole
 from fuo.engine.population import LARGEST
 from fuo.engine.problem import instance_of
 from fuo.engine.schemes import DELETIONS, SELECTIONS, Scheme
+from fuo.engine.settings import check_seed
 from fuo.errors import InputError
 from fuo.fingerprint import fingerprint
 from fuo.search import notices
@@ -67,7 +68,7 @@ def compare(
         1  TOUR2-F    20  TOUR2-R
     """
     sources = axis("the list of problems", problem)
-    runs, seed = whole("runs", runs, 2 if len(sources) == 1 else 1), whole("seed", seed, 0)
+    runs, seed = whole("runs", runs, 2 if len(sources) == 1 else 1), check_seed(seed)
     instances = [instance_of(source, seed, 0).resolve() for source in sources]
     if len({(each.sign, each.unit) for each in instances}) > 1:
         raise InputError(

@@ -16,6 +16,7 @@ import sysconfig
 from collections.abc import Iterator
 from functools import cache, cached_property
 from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
@@ -35,60 +36,98 @@ _BOOKKEEPING = {
 _ANNOTATORS = {"__annotate__", "__annotate_func__"}  # from Python 3.14
 _SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.$]+)')
 _MESSAGE = re.compile(r'^(?:;|source_filename|@"?\.const\.(?:pickle|missing Env|<numba)).*\n', re.M)
-_verified: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
+_checked: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 class Fingerprint(NamedTuple):
-    """`modules` are the user's own Python modules that went into the digest."""
+    """What was found on reading some code.
+
+    Attributes:
+        digest: equal digests mean equal code and values, but not the other way round.
+        modules: the user's own modules that were read, if copies of them can stand in for them.
+        complete: whether everything could be read. If not, `digest` is random.
+        local: a digest that is never random, and holds in this process while `reached` is kept.
+        reached: every object that was met.
+        imported: by name, the user's own loaded modules that a function imports as it runs.
+    """
 
     digest: str
     modules: list[ModuleType]
     complete: bool = True
+    local: str = ""
+    reached: tuple[Any, ...] = ()
+    imported: tuple[str, ...] = ()
 
 
 class _Unreadable(Exception):
     """What this depends on cannot be known."""
 
 
+class _OwnImport(NamedTuple):
+    """A function imports from this package of the user's, which may not be loaded yet."""
+
+    package: str
+
+
 def fingerprint(*things: Any) -> Fingerprint:
-    """Equal digests mean equal code and values, but not the other way round."""
-    reader = _Reader()
-    try:
-        reader.read((sys.version, *things))
-    except Exception:  # taking a stranger's object apart can raise anything
-        return Fingerprint(secrets.token_hex(32), [], complete=False)
-    names = sorted(reader.modules & sys.modules.keys() - {"__main__"})
-    return Fingerprint(reader.hash.hexdigest(), [sys.modules[name] for name in names])
+    """Read these things and all that they reach."""
+    reader = _Reader(_Findings())
+    reader.read((sys.version, *things))
+    found, local = reader.found, reader.hash.hexdigest()
+    names = sorted(found.modules & sys.modules.keys() - {"__main__"})
+    return Fingerprint(
+        digest=local if found.complete else secrets.token_hex(32),
+        modules=[sys.modules[name] for name in names if found.copyable],
+        complete=found.complete,
+        local=local,
+        reached=tuple(found.reached),
+        imported=tuple(sorted(found.imported)) if found.copyable else (),
+    )
+
+
+class _Findings:
+    def __init__(self) -> None:
+        self.modules: set[str] = set()
+        self.imported: set[str] = set()
+        self.reached: list[Any] = []
+        self.complete = self.copyable = True
 
 
 class _Reader:
-    def __init__(self, within: tuple[Any, ...] = ()) -> None:
-        self.hash = hashlib.sha256()
-        self.modules: set[str] = set()
-        self._seen = {id(thing): (i, thing) for i, thing in enumerate(within)}
+    def __init__(self, found: _Findings, within: tuple[Any, ...] = ()) -> None:
+        self.hash, self.found = hashlib.sha256(), found
+        self._seen = {id(thing): i for i, thing in enumerate(within)}
         self._within = within
 
     def read(self, thing: Any) -> None:
         if type(thing) in _ATOMS:
             self.hash.update(pickle.dumps(thing, 4))
         elif id(thing) in self._seen:
-            self.hash.update(b"again %d;" % self._seen[id(thing)][0])
+            self.hash.update(b"again %d;" % self._seen[id(thing)])
         else:
-            self._seen[id(thing)] = len(self._seen), thing  # kept, so that its id stays its own
+            self._seen[id(thing)] = len(self._seen)
+            self.found.reached.append(thing)  # which also keeps its id its own
             self.hash.update(f"{type(thing).__name__}(".encode())
-            for part in self._parts(thing):
-                self.read(part)
+            try:
+                for part in self._parts(thing):
+                    self.read(part)
+            except Exception:  # taking a stranger's object apart can raise anything
+                self.found.complete = self.found.copyable = False
+                self.hash.update(b"object %d;" % id(thing))
             self.hash.update(b")")
 
     def _apart(self, thing: Any, *within: Any) -> bytes:
         """A digest that does not depend on what else has been read."""
-        reader = _Reader((*self._within, *within))
+        reader = _Reader(self.found, (*self._within, *within))
         reader.read(thing)
-        self.modules |= reader.modules
         return reader.hash.digest()
 
     def _parts(self, thing: Any) -> Any:
         kind = type(thing)
+        if thing is _BY_TEXT:
+            raise _Unreadable
+        if kind is _OwnImport:
+            return self._import(thing.package)
         if kind in (tuple, list):
             return thing
         if kind in (dict, MappingProxyType):
@@ -130,17 +169,25 @@ class _Reader:
             if function.__module__ == home and _is_named(function):
                 return
         else:
-            self.modules.add(home)
+            self.found.modules.add(home)
             yield function.__code__
             yield from _reached(function.__code__, function.__globals__)
         yield function.__defaults__, function.__kwdefaults__, function.__closure__, vars(function)
 
+    def _import(self, package: str) -> list[ModuleType]:
+        loaded = sorted(name for name in [*sys.modules] if name.partition(".")[0] == package)
+        self.found.complete = False
+        self.found.imported.update(loaded)
+        return [sys.modules[name] for name in loaded]
+
     def _jitted(self, function: Any) -> Iterator[Any]:
         now = self._apart(function.py_func, function)
         state = now, [each.library for each in function.overloads.values()]
-        if _verified.get(function) != state and _may_be_stale(function):
-            raise _Unreadable
-        _verified[function] = state
+        if function not in _checked or _checked[function][0] != state:
+            _checked[function] = state, _may_be_stale(function)
+        if _checked[function][1]:
+            self.found.complete = False
+            yield id(function)
         yield now, function.targetoptions, str(function.locals)
         yield None if function._can_compile else str(function.nopython_signatures)
 
@@ -150,7 +197,7 @@ class _Reader:
         file = getattr(module, "__file__", None) or ""
         if file.endswith(tuple(EXTENSION_SUFFIXES)):
             raise _Unreadable  # the file may have been rebuilt since it was loaded
-        self.modules.add(module.__name__)
+        self.found.modules.add(module.__name__)
         return _attributes(module)
 
     def _class(self, kind: type) -> Any:
@@ -159,7 +206,7 @@ class _Reader:
         if _is_native(kind):
             raise _Unreadable  # from the user's own extension module
         if not stamp:
-            self.modules.add(kind.__module__)
+            self.found.modules.add(kind.__module__)
         return kind.__qualname__, type(kind), kind.__bases__, _attributes(kind)
 
     def _object(self, thing: Any) -> Iterator[Any]:
@@ -180,6 +227,16 @@ class _Reader:
             if not _installed(home):
                 raise _Unreadable
             yield recipe, sys.modules[home]
+
+
+def is_outdated(function: Any) -> bool:
+    """Whether this `@njit` function, when last read, differed from a fresh compilation."""
+    return function in _checked and _checked[function][1] and not function.stats.cache_path
+
+
+def is_own_cache(thing: Any) -> bool:
+    """Whether this is a function of the user's under `functools.cache` or `lru_cache`."""
+    return type(thing) is type(_installed) and not _installed(getattr(thing, "__module__", ""))
 
 
 def _may_be_stale(function: Any) -> bool:
@@ -211,16 +268,16 @@ def _instructions(function: Any, arguments: Any) -> str:
 def _reached(code: CodeType, namespace: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """The globals that code names and the libraries that it imports."""
     if _BY_TEXT.intersection(code.co_names):
-        raise _Unreadable
+        yield "", _BY_TEXT
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for i, step in enumerate(steps):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in namespace:
             yield step.argval, namespace[step.argval]
         elif step.opname == "IMPORT_NAME":
             relative = steps[i - 2].argval
-            if relative or not _installed(step.argval):
-                raise _Unreadable  # the user's own module, which may not be loaded yet
-            yield step.argval, _installed(step.argval)
+            name = (namespace.get("__package__") or "") if relative else step.argval
+            stamp = "" if relative else _installed(name)
+            yield name, stamp or _OwnImport(name.partition(".")[0])
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _reached(constant, namespace)
@@ -260,8 +317,21 @@ def _installed(module: str) -> str:
     if spec.origin in ("built-in", "frozen"):
         return "python"
     file = Path(spec.origin).resolve()
-    folders = sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()
-    folders = tuple(folder for folder in folders if folder != sys.prefix)  # Windows lists it
-    if package == "fuo" or any(file.is_relative_to(Path(each).resolve()) for each in folders):
+    if package == "fuo" or _is_on_site(file) or _was_installed(file):
         return f"{file.stat().st_size} {file.stat().st_mtime_ns}"
     return ""
+
+
+def _is_on_site(file: Path) -> bool:
+    folders = sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()
+    folders = tuple(folder for folder in folders if folder != sys.prefix)  # Windows lists it
+    return any(file.is_relative_to(Path(each).resolve()) for each in folders)
+
+
+def _was_installed(file: Path) -> bool:
+    """Whether an installer put this module elsewhere, as for the PYTHONPATH of a cluster."""
+    root = file.parents[file.name.startswith("__init__.")]
+    entry = f"\n{file.relative_to(root).as_posix()},"
+    records = (each.read_text("RECORD") for each in distributions(path=[str(root)]))
+    in_a_record = any(entry in f"\n{record}" for record in records)
+    return in_a_record or root.name in ("site-packages", "dist-packages")

@@ -1,7 +1,9 @@
 """A store returns a function's rows while it is unchanged, and never after an edit."""
 
+import copy
 import importlib
 import os
+import pickle
 import subprocess
 import sys
 
@@ -160,12 +162,35 @@ def test_workers_and_the_store_follow_an_edited_module(tmp_path, monkeypatch):
         problems = [fuo.Function(f, fuo.Bits(4)) for f in (model.f, lambda x: model.f(x))]
         return set(fuo.sweep(problems, store=tmp_path / "s.sqlite", jobs=2, **SWEEP).objective)
 
-    try:
-        file.write_text("def g(): return 2\ndef f(x): return g()")
-        assert objectives() == {1}  # what this process has loaded, not what a worker would import
-        importlib.reload(model)
-        assert objectives() == {2}
-    finally:
-        from joblib.externals.loky import get_reusable_executor
+    file.write_text("def g(): return 2\ndef f(x): return g()")
+    assert objectives() == {1}  # what this process has loaded, not what a worker would import
+    importlib.reload(model)
+    assert objectives() == {2}
 
-        get_reusable_executor(reuse=True).shutdown()
+
+@pytest.mark.parametrize("how", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_a_copy_leaves_the_users_class_alone(how):
+    user = define("k = 1\nclass A:\n def __call__(s, *_): return k")
+    model, method = user["A"](), user["A"].__call__
+    how(fuo.Function(model, fuo.Bits(4)))
+    how(fuo.Scheme("mine", select=model))
+    how(fuo.AskTell(fuo.Genome(model, model), "auto"))
+    user["k"] = 2
+    assert user["A"].__call__ is method and model() == 2
+
+
+def test_a_deep_copy_follows_the_users_globals():
+    user = define("k = 1\nf = lambda x: k")
+    twin = copy.deepcopy(fuo.Function(user["f"], fuo.Bits(1)))
+    user["k"] = 2
+    assert twin.objective([0]) == 2
+
+
+def test_a_library_on_the_path_is_known_by_its_installation(tmp_path, monkeypatch):
+    """As `pip install --target` leaves it. Its lock could not be read."""
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "far_library.py").write_text("import threading\nlock = threading.Lock()")
+    (tmp_path / "far_library-1.dist-info").mkdir()
+    (tmp_path / "far_library-1.dist-info/RECORD").write_text("far_library.py,,\n")
+    source = "import far_library\nf = lambda x: far_library.lock.locked() + §"
+    assert digest(source) == digest(source) != digest(source, 2)

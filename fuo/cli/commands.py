@@ -19,10 +19,10 @@ from typer.core import TyperCommand
 
 from fuo.cli import outputs
 from fuo.cli.sources import open_sources, typed
+from fuo.engine.settings import SETTINGS
 from fuo.errors import FuoError, InputError
 from fuo.files import write_whole
 from fuo.search.notices import check_budget
-from fuo.search.optimize import settings_among
 from fuo.sweeps.rows import csv_text
 from fuo.sweeps.sweep import execute
 from fuo.sweeps.tasks import plan
@@ -173,7 +173,8 @@ def _run(
     plot: Path | None = _flag("FILE", "Draw convergence, as .png, .pdf or .svg."),
 ) -> None:
     """Run schemes on problems, and print a summary."""
-    given = {name: value for name, value in settings_among(locals()).items() if value is not None}
+    flags = locals()
+    given = {name: flags[name] for name in SETTINGS if flags.get(name) is not None}
     if bounds:
         given["bounds"] = bounds[0] if bounds[0] in _NAMED_BOUNDS else tuple(map(typed, bounds))
     recorded = record.replace(",", " ").split()

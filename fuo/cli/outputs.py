@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fuo.engine.problem import Problem
-from fuo.engine.run import Run
+from fuo.engine.run import new_run
 from fuo.engine.settings import make_settings
 from fuo.errors import InputError
 from fuo.files import open_stream, write_whole
@@ -70,7 +70,7 @@ def write_best(
     """Rows hold no solutions, so repeat the best run as far as its last improvement."""
     row = rows.loc[(source.instance(seed, 0).sign * rows["objective"]).idxmax()]
     number = int(row["run"])
-    run = Run(source.instance(seed, number), make_settings(row["scheme"], settings), seed, number)
+    run = new_run(source, make_settings(row["scheme"], settings), seed, number)
     run.finish(lambda: run.evaluations >= max(row["found_at"], 1))
     write_whole(path, solution_text(run.problem, run.best))
 

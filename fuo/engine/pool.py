@@ -98,8 +98,9 @@ def refusal(value: float, sign: int = 1) -> InputError:
         return InputError("fitness must be a number, not nan")
     if sign * value > LARGEST:
         return InputError(
-            f"fitness must be a finite number within ±{LARGEST:g}, not {value:g}: "
-            f"a solution that is not allowed gets {-sign * np.inf}"
+            f"fitness must be a finite number within ±{LARGEST:g}, not {value:g}. If this solution "
+            "is perfect, as where 1 / error meets an error of 0, minimise the error itself. "
+            f"A solution that is not allowed gets {-sign * np.inf}."
         )
     return InputError(
         f"proportionate selection (PROP) cannot {'minimise' if sign < 0 else 'maximise'} "

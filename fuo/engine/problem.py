@@ -22,10 +22,7 @@ from fuo.functions import name_of
 
 Parents = tuple[Array, Array]
 Fitnesses = tuple[float, float]
-_RENAMED = {  # attributes as the pickles of release 1.0 name them
-    **{f"_{name}": name for name in ("sign", "step", "unit", "crossover", "decode")},
-    "_unbeatable": "best_possible",
-}
+_twins: dict[str, tuple[Any, Fingerprint]] = {}  # by digest; each keeps alive what it has read
 
 
 @method
@@ -61,6 +58,32 @@ def _copy_bytes(source: Array, target: Array) -> None:
     overwrite(target, source)
 
 
+def as_it_is_now(value: Any) -> Any:
+    """The value, with each NamedTuple of a user's in a class that is named after its digest.
+
+    Numba knows a NamedTuple by its name and its fields, and compiles its methods once. So it would
+    miss a class that is defined anew, and a change to a global that the methods read.
+    """
+    if not isinstance(value, tuple):
+        return value
+    kind: Any = type(value)
+    if kind is not tuple and not kind.__module__.startswith("fuo."):
+        read = fingerprint(kind)
+        if read.local not in _twins:
+            attributes = {"__slots__": (), "__module__": kind.__module__}
+            twin = type(f"{kind.__name__}_{read.local[:16]}", (kind,), attributes)
+            _twins.setdefault(read.local, (twin, read))
+        kind = _twins[read.local][0]
+    return tuple.__new__(kind, map(as_it_is_now, value))
+
+
+class _DigestOfCode:
+    """The `digest` of a problem that sets none. It is never kept, since the code may change."""
+
+    def __get__(self, problem: Any, kind: type) -> Any:
+        return self if problem is None else fingerprint(*problem._code()).digest
+
+
 class Problem(ABC):
     """The base of compiled problems. A subclass defines `genome` and `operators`.
 
@@ -80,6 +103,7 @@ class Problem(ABC):
     best_possible: float | None = None
     crossover = 0.5
     unit = "objective"
+    digest: Any = _DigestOfCode()  # built-in problems set one from their content
 
     _offset: float | None = None  # if set, fitness is 1 / (offset - sign * objective)
     _attainable = False  # `best_possible` is known to exist, so a run needs no other stop rule
@@ -128,14 +152,24 @@ class Problem(ABC):
     def name(self) -> str:
         return type(self).__name__
 
-    @cached_property
-    def digest(self) -> str:
-        """Identifies the instance in a store. Built-in problems set it from their content."""
-        return self._fingerprint.digest
+    @property
+    def _sets_digest(self) -> bool:
+        return "digest" in vars(self) or not isinstance(type(self).digest, _DigestOfCode)
 
-    @cached_property
-    def _fingerprint(self) -> Fingerprint:
-        return fingerprint(type(self), {k: v for k, v in vars(self).items() if k != "name"})
+    def _code(self) -> tuple[Any, ...]:
+        """The user's code and values that a run depends on. A built-in problem has none."""
+        if type(self).__module__.startswith("fuo.") and self._sets_digest:
+            return ()
+        attributes = {name: value for name, value in vars(self).items() if name != "name"}
+        # The label keeps a store from returning rows of earlier releases, which may be wrong.
+        return "own problem", type(self), attributes
+
+    def _with_noise(self, stream: int) -> Self:
+        """The problem for one run. If its values are random, they follow from `stream`."""
+        return self
+
+    def _check_best(self, objective: float) -> None:  # noqa: B027
+        """A run has ended with this objective. Warn if it looks wrong."""
 
     def _reported(self, objectives: Array) -> Array:
         """The objectives that users see, for those that the operators computed."""
@@ -154,8 +188,6 @@ class Problem(ABC):
 
     def bounds(self) -> tuple[float, float]:
         """The fitness bounds that bounds="problem" stands for."""
-        if self._level_per_value and self.best_possible:  # the values are 1, 2, and so on
-            return 0.5, self.best_possible + 0.5
         raise InputError(f"{self.name} has no bounds of its own: give two numbers, or none")
 
     def _check_options(self) -> None:  # noqa: B027
@@ -163,16 +195,7 @@ class Problem(ABC):
 
     def _seed_material(self) -> str:
         """What the instance adds to the seed of a run. An edit to a user's code keeps the seed."""
-        digest = self.digest
-        return type(self).__name__ if "_fingerprint" in vars(self) else digest
-
-    def _mean_distance(self, genomes: Array) -> float:
-        """The mean Hamming distance over all pairs of at least two genomes."""
-        n, same = len(genomes), 0
-        for gene in genomes.T:
-            counts = np.unique(gene, return_counts=True)[1]
-            same += int(counts @ (counts - 1))
-        return genomes.shape[1] - same / (n * (n - 1))
+        return self.digest if self._sets_digest else type(self).__name__
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -189,16 +212,11 @@ class Problem(ABC):
 
     def instance(self, seed: int, run: int) -> Self:
         """The instance for one run of a sweep: this one, always."""
-        if run == 0 and vars(self).pop("_fingerprint", None):  # a global may have changed
-            vars(self).pop("digest", None)
         return self
 
     def resolve(self) -> Self:
         """The loaded problem: this one. A benchmark file is read only when this is called."""
         return self
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update({_RENAMED.get(name, name): value for name, value in saved.items()})
 
     def __repr__(self) -> str:
         details = "".join(f", {name}={value!r}" for name, value in self.parameters.items())

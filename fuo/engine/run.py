@@ -19,6 +19,7 @@ from fuo.engine.levels import check_levels
 from fuo.engine.pool import add_all, refusal
 from fuo.engine.population import (
     BYTES_PER_SLOT,
+    LARGEST,
     NOBODY,
     Population,
     new_population,
@@ -26,7 +27,7 @@ from fuo.engine.population import (
     remove,
     restore_ages,
 )
-from fuo.engine.problem import Problem
+from fuo.engine.problem import Problem, as_it_is_now, instance_of
 from fuo.engine.settings import Settings
 from fuo.errors import InputError
 
@@ -76,11 +77,13 @@ class Run:
     """
 
     def __init__(self, problem: Problem, settings: Settings, seed: int, number: int = 0) -> None:
+        stream = derive(seed, problem._seed_material(), number)
+        problem = problem._with_noise(stream)
         self.problem, self.settings, self.seed = problem, settings.completed(problem), seed
         self.seconds = 0.0
         self._scheme = settings.parsed
-        self._operators = problem.auto_operators() if settings.is_auto else problem.operators()
-        stream = derive(seed, problem._seed_material(), number)
+        operators = problem.auto_operators() if settings.is_auto else problem.operators()
+        self._operators = as_it_is_now(operators)
         self._rng = generator(stream)
         self._own_rng = np.random.default_rng(stream) if settings.own else None
         self._start = [problem.encode(solution) for solution in settings.start]
@@ -95,15 +98,18 @@ class Run:
         self._history: list[list[float]] = []
         self._diversity: list[list[float]] = []
 
-    def finish(self, cancelled: Callable[[], bool] = lambda: False) -> None:
-        """Take steps until a stop rule is met, or `cancelled` says so."""
+    def finish(self, cancelled: Callable[[], bool] = lambda: False, every: int = _NEVER) -> None:
+        """Take steps until a stop rule is met, or `cancelled` says so.
+
+        That is asked many times a second, and at each multiple of `every` evaluations.
+        """
         stretch = self._advance if isinstance(self._operators, tuple) else self._advance_in_python
         stretch(0)  # compile before the clock starts
         steps = 1
         while not self.finished and not cancelled():
             start, before = time.perf_counter(), self.evaluations
             try:
-                stretch(steps)
+                stretch(min(steps, every - before % every))
             finally:
                 took = time.perf_counter() - start
                 self.seconds += took
@@ -205,7 +211,7 @@ class Run:
         vars(self).update({"_start": [], "_arrived": {}, "_own_rng": None} | saved)
         self._scheme = self.settings.parsed
         self._state = _laid_out(self._state, record(loop.RUN))
-        state, *arrays = saved["_population"]
+        state, *arrays = (part for part in saved["_population"] if part is not None)
         fresh = new_population(self._scheme.needs, len(arrays[0]) - 1)
         self._adopt(Population(_laid_out(state, fresh.state), *arrays, *fresh[len(arrays) + 1 :]))
         restore_ages(self._population)
@@ -252,6 +258,9 @@ class Run:
             state.refused = False
             slot = self._population.state.free
             error = refusal(self._objectives[slot], self.problem.sign)
+            if self.problem.sign * (value := float(self._objectives[slot])) > LARGEST:
+                solution = self.problem.decode(self._genomes[slot])
+                vars(error)["_unbeatable"] = {"best": solution, "objective": value}
             self.problem._explain_refusal(error, self._genomes[slot])
             raise error
         due = improved or not self._diversity
@@ -331,6 +340,13 @@ class Run:
                 add_all(*larger._population[:2], piece, np.empty(count, np.int64), 0, self._rng)
             vars(self).update(vars(larger))
         return min(steps, len(self._objectives) - 1 - count)
+
+
+def new_run(source: Any, settings: Settings, seed: int, number: int = 0) -> Run:
+    """One run on a problem, a file or a source of instances: checked, and not yet started."""
+    problem = instance_of(source, seed, number).resolve()
+    check_run(problem, settings)
+    return Run(problem, settings, seed, number)
 
 
 def _laid_out(saved: Record, fresh: Record) -> Record:

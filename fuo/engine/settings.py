@@ -1,15 +1,41 @@
 """The settings of a run, checked before any compiled code sees them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from fuo.checks import choice, number, probability, whole
 from fuo.engine.auto import auto_population
 from fuo.engine.population import LARGEST
 from fuo.engine.schemes import Scheme, parse_scheme
-from fuo.errors import InputError
+from fuo.errors import InputError, warn
 
+# What goes into a run's key. A name that is added here changes every key, so a new setting
+# should enter the key only where it is given, as `start` does.
+KEYED = (
+    *("population", "initial", "crossover", "mutation", "bounds", "fuds_levels", "record"),
+    *("generations", "evaluations", "stall", "target"),
+)
+SETTINGS = *KEYED, "start"
+SINGLE_RUN_ONLY = "batch", "vectorized", "callback"
+_ELSEWHERE = {  # what scipy, DEAP, pymoo, CMA-ES, Nevergrad and Optuna call our arguments
+    "evaluations": "budget maxfev maxfun maxfevals maxeval max_evals max_evaluations n_eval "
+    "n_evals n_calls n_trials nfev",
+    "generations": "maxiter max_iter ngen n_gen n_iter niter iterations num_generations epochs",
+    "population": "popsize pop_size population_size pop mu n_particles sol_per_pop",
+    "crossover": "cxpb recombination",
+    "mutation": "mutpb",
+    "stall": "patience tol ftol tolfun n_iter_no_change",
+    "target": "ftarget f_target stopval",
+    "start": "x0 init initial_population initial_guess",
+    "seed": "random_state rng",
+    "jobs": "workers n_jobs n_workers num_workers processes",
+    "progress": "verbose disp",
+    "scheme": "method algorithm strategy optimizer",
+    "callback": "timeout time_limit max_time maxtime callbacks",
+}
 RECORDS = {
     "history": ("evaluations", "objective"),
     "final": ("objective", "count"),
@@ -77,12 +103,20 @@ class Settings:
 
 
 def make_settings(scheme: str | Scheme, settings: dict[str, Any]) -> Settings:
-    """Settings from keywords; a misspelt keyword is named, with the nearest that exists."""
+    """Settings from keywords, whose names are checked."""
     for name in settings:
-        if name in ("batch", "vectorized"):
+        if name in SINGLE_RUN_ONLY:
             raise InputError(f"{name} is only for a single run of optimize, maximize or minimize")
-        choice("setting", name, [each.name for each in fields(Settings)][1:-1])
+        check_name(name, SETTINGS)
     return Settings(scheme, **settings)
+
+
+def check_name(name: str, known: tuple[str, ...]) -> None:
+    """Refuse an unknown keyword. The error offers the one that was probably meant."""
+    for ours, theirs in _ELSEWHERE.items():
+        if name in theirs.split():
+            raise InputError(f"unknown setting {name!r}. Did you mean {ours}?")
+    choice("setting", name, known)
 
 
 def check_bounds(bounds: Any) -> Any:
@@ -101,6 +135,25 @@ def check_bounds(bounds: Any) -> Any:
     return low, high
 
 
+def check_seed(seed: Any) -> int:
+    """A seed as a whole number. From one of NumPy's sources of randomness, one is drawn."""
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**32, dtype=np.int64))
+    if isinstance(seed, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(seed).integers(2**32))
+    return whole("seed", seed, 0, 2**128)
+
+
+def _check_target(name: str, value: Any) -> float:
+    target = number(name, value)
+    if isinstance(value, int | np.integer) and int(target) != int(value):
+        warn(
+            f"The target {value} is a whole number above 2**53, and is rounded to {int(target)}, "
+            "so a run may stop at a value that is only close. Scale or shift the values."
+        )
+    return target
+
+
 def _check_start(solutions: Any) -> tuple[Any, ...]:
     if isinstance(solutions, str) or not isinstance(solutions, Iterable | None):
         raise InputError(f"start must be a list of solutions, not {solutions!r}")
@@ -116,7 +169,7 @@ def _check_record(names: Any) -> tuple[str, ...]:
 _OPTIONAL: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(("population", "initial", "generations", "evaluations", "stall"), whole),
     "crossover": probability,
-    "target": number,
+    "target": _check_target,
     "bounds": lambda _, value: check_bounds(value),
     "fuds_levels": lambda name, value: whole(name, value, 1, 2e6),
 }

@@ -23,8 +23,8 @@ from fuo.reproduce import comparison, findings, output, record, report
 from fuo.reproduce.execution import Execution, changed_parameters, read, source_checksum
 from fuo.reproduce.notebook import VARIABLE
 from fuo.reproduce.record import STORE, Manifest, Reproduction
+from fuo.search.processes import cores, count_jobs
 from fuo.sweeps.store import Store
-from fuo.sweeps.sweep import cores
 
 AT_ONCE = 3  # notebooks at most: while one starts up or draws, another keeps the cores busy
 LONGEST = ("06", "07", "08", "09", "13", "14")  # they start first, so that none ends up alone
@@ -48,7 +48,7 @@ def reproduce(
     """
     parameters: dict[str, Any] = {"scale": choice("scale", scale, record.SCALES)}
     parameters |= {} if seed is None else {"seed": whole("--seed", seed, 0)}
-    jobs = cores() if jobs is None else whole("--jobs", jobs)
+    jobs = cores() if jobs is None else count_jobs(jobs)
     paths = select(only)
     changed = {name for path in paths for name in changed_parameters(path, parameters)}
     default = f"reproduction-seed-{seed}" if "seed" in changed else "reproduction"

@@ -40,7 +40,7 @@ class Runs:
             how = {"jobs": part_of.jobs, "scheduler": part_of.scheduler, "progress": False}
         rows = execute(tasks, store=self.store, known=self._published, **how)
         rows = rows.drop(columns="seconds")  # so that equal runs give equal files
-        if part_of and not any(t.settings.own or "_fingerprint" in vars(t.instance) for t in tasks):
+        if part_of and all(task.portable for task in tasks):
             self._add(Path(part_of.draft) / RESULTS / f"{name}.csv", rows)
         return rows
 

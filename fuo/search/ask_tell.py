@@ -7,7 +7,6 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from fuo.compiled.jit import Record, record
@@ -16,6 +15,7 @@ from fuo.engine.run import Child, Run
 from fuo.engine.schemes import Scheme
 from fuo.engine.settings import make_settings
 from fuo.errors import InputError
+from fuo.functions import Pickler
 from fuo.search import notices
 from fuo.search.function import as_objective
 from fuo.search.optimize import fresh_or
@@ -35,8 +35,21 @@ class Trial:
 class AskTell:
     """`ask` for solutions, evaluate them anywhere, and `tell` their values in any order.
 
-    `settings` are those of `fuo.optimize`; stop rules are optional, and only set `finished`.
     A pickled search resumes exactly, with its pending trials. Use it from one thread at a time.
+
+    Args:
+        space: `Bits`, `Integers`, `Box`, `Permutations` or a `Genome`.
+        scheme: start with "auto", which needs no tuning.
+        minimize: whether less is better.
+        seed, settings: those of `fuo.optimize`. Stop rules are optional, and only set `finished`.
+
+    Example:
+        >>> search = fuo.AskTell(fuo.Bits(8), "auto", target=8, seed=1)
+        >>> while not search.finished:
+        ...     trial = search.ask()
+        ...     search.tell(trial, trial.solution.sum())
+        >>> search.result.objective
+        8.0
     """
 
     def __init__(
@@ -45,7 +58,7 @@ class AskTell:
         scheme: str | Scheme = notices.DEFAULT_SCHEME,
         *,
         minimize: bool = False,
-        seed: int | None = None,
+        seed: int | np.random.Generator | None = None,
         **settings: Any,
     ) -> None:
         problem = SpaceProblem(space, minimize)
@@ -58,7 +71,7 @@ class AskTell:
         notices.check_budget([self._run.settings])
 
     def ask(self) -> Trial:
-        """A new child of the individuals told so far; a random one for the initial population."""
+        """The next solution to evaluate: a random one at first, then bred from those told."""
         self._pending[self._asked] = self._run.ask()
         self._asked += 1
         return self._trial(self._asked - 1)
@@ -118,7 +131,7 @@ class AskTell:
         return Trial(number, solution, self._identity)
 
 
-class _Pickler(cloudpickle.Pickler):
+class _Pickler(Pickler):
     """Takes a Genome's lambdas, and brings the engine's records back as writable ones."""
 
     def reducer_override(self, thing: Any) -> Any:

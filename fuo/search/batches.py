@@ -1,36 +1,31 @@
 """A run that evaluates several children at a time: in one call, or on several processes."""
 
-import itertools
-import pickle
-import secrets
-import threading
 import time
-import traceback
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from fuo.checks import whole
 from fuo.compiled.jit import Array
 from fuo.engine.problem import Problem
 from fuo.engine.run import Run
-from fuo.errors import FuoError, InputError
+from fuo.errors import InputError, warn
 from fuo.search.function import Function, as_objective
+from fuo.search.parcel import Parcel, pack
+from fuo.search.processes import Processes, count_jobs, may_start_processes
 from fuo.search.spaces import brief
 
-Finish = Callable[[Run, Callable[[], bool]], None]  # as `Run.finish`
-# Yields (place in the batch, the function's value or its exception), in any order.
-Evaluator = Callable[[list[Array]], Iterator[tuple[int, Any]]]
+Finish = Callable[..., None]  # as `Run.finish`
+Values = dict[int, Any]  # by place in the batch: the function's value, or its exception
+Birth = tuple[Array, int | None]  # a genome, and the seed of its noise
 
 
 def way_to_finish(problem: Problem, batch: Any, jobs: Any, vectorized: Any) -> Finish:
     """How a run goes on under these settings of `fuo.optimize`, which are checked here."""
-    jobs = 1 if jobs is None else whole("jobs", jobs, 1, 4096)
+    jobs = 1 if jobs is None else count_jobs(jobs)
     if not isinstance(vectorized, bool | np.bool_):
         raise InputError(f"vectorized must be True or False, not {brief(vectorized)}")
     if batch is None and jobs == 1 and not vectorized:
@@ -43,24 +38,37 @@ def way_to_finish(problem: Problem, batch: Any, jobs: Any, vectorized: Any) -> F
     if vectorized and jobs > 1:
         raise InputError("a vectorized function gets each batch in one call: leave out jobs")
     size = whole("batch", batch, 1, 1e6)
-    jobs, here = min(jobs, size), partial(_in_one_call if vectorized else _in_turn, problem)
+    jobs = min(jobs, size) if may_start_processes() else 1
 
-    def finish(run: Run, cancelled: Callable[[], bool]) -> None:
-        with _on_processes(problem, jobs) if jobs > 1 else nullcontext(here) as evaluate:
+    def finish(run: Run, cancelled: Callable[[], bool], every: int | None = None) -> None:
+        """It pauses after each batch, and never within one, whatever `every` is."""
+        with ExitStack() as stack:
+            evaluate: Any = partial(_in_one_call if vectorized else _in_turn, problem)
+            if jobs > 1:
+                parcel = pack(problem, problem._code())
+                evaluate = partial(_on_processes, stack.enter_context(Processes(jobs, parcel)))
+            # With a seed for each child, it does not matter where or when a child is evaluated.
+            seeds = problem._rng if size > 1 and not vectorized else None
             while not run.finished and not cancelled():
                 began = time.perf_counter()
                 try:
-                    _one_batch(run, min(size, run.remaining), evaluate)
+                    _one_batch(run, min(size, run.remaining), evaluate, seeds)
                 finally:
                     run.seconds += time.perf_counter() - began
+        all_square = size == problem.genome()[0] > 1 and run.evaluations % size == 0
+        if vectorized and all_square and run.evaluations:
+            _check_orientation(problem, run.best)
 
     return finish
 
 
-def _one_batch(run: Run, size: int, evaluate: Evaluator) -> None:
+def _one_batch(
+    run: Run, size: int, evaluate: Callable[[list[Birth], Values], None], seeds: Any
+) -> None:
     """All children are bred first. They join in order of birth, even after an error or Ctrl-C."""
     children = [run.ask() for _ in range(size)]
-    values: dict[int, Any] = {}
+    noise = seeds.integers(2**63, size=size).tolist() if seeds else [None] * size
+    values: Values = {}
     errors: list[Exception] = []
 
     def join() -> None:
@@ -78,7 +86,7 @@ def _one_batch(run: Run, size: int, evaluate: Evaluator) -> None:
                     del values[i]
 
     try:
-        values.update(evaluate([child.genome for child in children]))
+        evaluate([(each.genome, seed) for each, seed in zip(children, noise, strict=True)], values)
     finally:
         try:
             join()
@@ -89,13 +97,23 @@ def _one_batch(run: Run, size: int, evaluate: Evaluator) -> None:
         raise errors[0]
 
 
-def _in_turn(problem: Function, genomes: list[Array]) -> Iterator[tuple[int, Any]]:
-    return enumerate(map(problem._evaluate, genomes))
+def _in_turn(problem: Function, births: list[Birth], found: Values) -> None:
+    for i, birth in enumerate(births):
+        found[i] = problem._evaluate(*birth)
 
 
-def _in_one_call(problem: Function, genomes: list[Array]) -> Iterator[tuple[int, Any]]:
+def _on_processes(processes: Processes, births: list[Birth], found: Values) -> None:
+    processes.map(_in_worker, births, found.__setitem__)
+
+
+def _in_worker(parcel: Parcel, birth: Birth) -> float:
+    return parcel.content._evaluate(*birth)
+
+
+def _in_one_call(problem: Function, births: list[Birth], found: Values) -> None:
+    genomes = [genome for genome, _ in births]
     solutions = [problem.decode(genome) for genome in genomes]
-    values = problem._function(solutions if genomes[0].dtype == object else np.array(solutions))
+    values = problem._bound()(solutions if genomes[0].dtype == object else np.array(solutions))
     if hasattr(values, "__array__"):  # iterating over a DataFrame would give its columns' names
         values = np.asanyarray(values)
     ordered = isinstance(values, Sequence | Iterator) or np.ndim(values) > 0
@@ -107,57 +125,25 @@ def _in_one_call(problem: Function, genomes: list[Array]) -> Iterator[tuple[int,
         )
     for i, value in enumerate(listed):
         try:
-            yield i, as_objective(value)
+            found[i] = as_objective(value)
         except InputError as refusal:
             problem._note(refusal, genomes[i])
-            yield i, refusal
+            found[i] = refusal
 
 
-@contextmanager
-def _on_processes(problem: Function, jobs: int) -> Iterator[Evaluator]:
-    import joblib
-    from joblib.externals import loky
+def _check_orientation(problem: Function, best: Array) -> None:
+    """A square batch hides a function that reads a solution per column, as scipy's do.
 
-    try:  # as an array, which joblib shares through a file if it is large
-        parcel = secrets.token_hex(8), np.frombuffer(cloudpickle.dumps(problem), np.uint8)
-    except Exception as error:
-        raise InputError("the function cannot be sent to other processes: use jobs=1") from error
-
-    def evaluate(genomes: list[Array]) -> Iterator[tuple[int, Any]]:
-        failed = threading.Event()  # then start no more, but wait for those that have started
-        calls = (joblib.delayed(_in_worker)(*parcel, *each) for each in enumerate(genomes))
-        try:
-            for i, value in pool(itertools.takewhile(lambda _: not failed.is_set(), calls)):
-                if isinstance(value, Exception):
-                    failed.set()
-                yield i, value
-        except (BrokenExecutor, pickle.PicklingError) as error:
-            raise FuoError(
-                "a worker process died, or a solution could not reach it: use jobs=1 to see why"
-            ) from error
-
+    One more call, after the run so that it changes no result, shows which kind this is.
+    """
     try:
-        with joblib.Parallel(jobs, "loky", return_as="generator_unordered", batch_size=1) as pool:
-            yield evaluate
-    except KeyboardInterrupt:  # joblib ends the workers only if it was waiting for them
-        loky.get_reusable_executor(reuse=True).shutdown(kill_workers=True)
-        raise
-
-
-_unpacked: dict[str, Function] = {}  # in a worker: the function of the latest run
-
-
-def _in_worker(token: str, pickled: Array, i: int, genome: Array) -> tuple[int, Any]:
-    if token not in _unpacked:
-        _unpacked.clear()
-        _unpacked[token] = pickle.loads(pickled.tobytes())
-    try:
-        return i, _unpacked[token]._evaluate(genome)
-    except Exception as error:
-        frames = "".join(traceback.format_tb(error.__traceback__)[2:])
-        error.add_note(f"In a worker process:\n{frames}".rstrip())
-        try:
-            pickle.loads(cloudpickle.dumps(error))
-        except Exception:  # then at least its words must arrive
-            return i, FuoError("".join(traceback.format_exception_only(error)).rstrip())
-        return i, error
+        values = problem._bound()(np.array([best]))
+        by_row = np.size([*values] if isinstance(values, Iterator) else values) == 1
+    except Exception:
+        by_row = False
+    if not by_row:
+        warn(
+            f"{problem.name} does not return one value for one row. If it reads a solution per "
+            "column, this result is wrong: a vectorized function gets a solution per row, so "
+            "pass lambda rows: function(rows.T)."
+        )

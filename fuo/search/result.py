@@ -19,13 +19,27 @@ _STOPS = {
     "target": "reached the target",
     "budget": "spent the budget",
     "stall": "stalled",
+    "callback": "stopped by the callback",
     "unfinished": "unfinished",
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The best solution ever seen, and how the run got there."""
+    """The best solution ever seen, and how the run got there.
+
+    Attributes:
+        best, objective: that solution, and its value in the problem's own units.
+        evaluations, found_at: how many evaluations the run made, and which one found the best.
+        stop: why it ended: "target", "budget", "stall" or "callback"; or else "unfinished".
+        scheme, seed: what repeats the run, given the same settings.
+        seconds: the time spent in the loop, compiling apart.
+
+    Example:
+        >>> result = fuo.maximize(sum, fuo.Bits(8), "auto", target=8, seed=1)
+        >>> result.objective, result.stop, list(result.history.columns)
+        (8.0, 'target', ['evaluations', 'objective'])
+    """
 
     best: Any
     objective: float
@@ -95,7 +109,7 @@ class Result:
             "objective": f"{self.objective:.10g}, found at evaluation {self.found_at:,}",
             "best": brief(self.best),
         }
-        if abs(self.objective) > LARGEST:
+        if abs(self.objective) > LARGEST and self.stop != "target":
             found = {"objective": f"{self.objective:g}: no allowed solution was found"}
         return {
             **(found if self.evaluations else {}),

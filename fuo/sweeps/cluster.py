@@ -1,16 +1,22 @@
 """Spread tasks over a dask.distributed cluster. Instances travel with their tasks."""
 
+import asyncio
+import secrets
 import sys
+import threading
 import time
+from concurrent.futures import Future
 from contextlib import ExitStack
 from typing import Any
 
 from fuo.engine import VERSION
-from fuo.engine.problem import Problem
-from fuo.errors import FuoError
-from fuo.sweeps.tasks import Outcome, Task, perform
-from fuo.sweeps.workers import TICK, Finished, Tick
+from fuo.errors import FuoError, held_back, warn
+from fuo.search.parcel import Parcel, pack
+from fuo.sweeps.tasks import Outcome, Task, own_code
+from fuo.sweeps.workers import TICK, Finished, Tick, perform_from
 
+_opening = threading.Lock()
+_opened: dict[str, Parcel] = {}  # in a worker: the latest sweep's tasks
 _BATCH = 8  # runs in one dask task, at most: many runs take less time than scheduling one
 
 
@@ -18,23 +24,27 @@ def on_cluster(tasks: list[Task], scheduler: Any, finished: Finished, tick: Tick
     """`scheduler` is an address or a Client. Dask gives a lost worker's runs to the others."""
     with ExitStack() as stack:
         client = scheduler if hasattr(scheduler, "submit") else _connect(scheduler, stack)
-        # Each instance is sent once, as a task: unlike scattered data, that outlives its worker.
-        instances = {id(task.instance): task.instance for task in tasks}
-        sent = {i: client.submit(_keep, each, pure=False) for i, each in instances.items()}
-        size = min(_BATCH, len(tasks) // 64 + 1)
-        batches: dict[Any, list[Task]] = {}
-        stack.callback(_cancel, client, batches)
+        # The parcel is sent once, as a task: unlike scattered data, that outlives its worker.
+        parcel = client.submit(_keep, pack(tasks, own_code(tasks)), pure=False)
+        size, name = min(_BATCH, len(tasks) // 64 + 1), secrets.token_hex(8)
+        batches: dict[Any, range] = {}
+        arriving: dict[Any, Future[Any]] = {}
+        stack.callback(_cancel, client, batches, arriving)
         for start in range(0, len(tasks), size):
-            batch = tasks[start : start + size]
-            problems = [sent[id(task.instance)] for task in batch]
-            runs = [(task.settings, task.seed, task.run, task.key) for task in batch]
-            batches[client.submit(_perform_all, VERSION, problems, runs, pure=False)] = batch
-        warn_at = time.monotonic() + 10
+            batch = range(len(tasks))[start : start + size]
+            batches[client.submit(_perform_all, VERSION, name, parcel, batch, pure=False)] = batch
+        warn_at, said = time.monotonic() + 10, set[str]()
         while batches:
             time.sleep(TICK / 5)
-            for future in [each for each in batches if each.done()]:
-                if outcomes := _outcomes(future):
-                    finished.extend(zip(batches.pop(future), outcomes, strict=True))
+            for future in [each for each in batches if each.done() and each not in arriving]:
+                arriving[future] = _fetch(client, future)
+            arrived = [future for future, fetch in arriving.items() if fetch.done()]
+            for future in sorted(arrived, key=lambda each: each.status == "error"):  # errors last
+                outcomes, warnings = _outcomes(arriving.pop(future))
+                finished.extend(zip([tasks[i] for i in batches.pop(future)], outcomes, strict=True))
+                for warning in warnings - said:
+                    warn(warning)
+                said |= warnings
             tick()
             if client.status != "running":
                 raise FuoError("lost the connection to the dask scheduler")
@@ -55,30 +65,35 @@ def _connect(address: str, stack: ExitStack) -> Any:
         raise FuoError(f"cannot reach a dask scheduler at {address}: {error}") from None
 
 
-def _outcomes(future: Any) -> list[Outcome] | None:
-    """None if the worker died between finishing and handing over: dask then runs them again."""
+def _fetch(client: Any, future: Any) -> Future[Any]:
+    """Fetch a result in the background, however long that takes. If it is lost, dask redoes it."""
+    fetching = client.gather(future, asynchronous=True)
+    return asyncio.run_coroutine_threadsafe(fetching, client.loop.asyncio_loop)
+
+
+def _outcomes(fetch: Future[Any]) -> tuple[list[Outcome], set[str]]:
     try:
-        return future.result(timeout=TICK)
-    except TimeoutError:
-        if future.status == "error":
-            raise
-        return None
+        return fetch.result()
     except FuoError:
         raise
     except Exception as error:
         raise FuoError(f"a run failed on the cluster: {error!r}") from error
 
 
-def _cancel(client: Any, batches: dict[Any, list[Task]]) -> None:
+def _cancel(client: Any, batches: dict[Any, range], arriving: dict[Any, Future[Any]]) -> None:
+    for fetch in arriving.values():
+        fetch.cancel()
     if batches and client.status == "running":
         client.cancel(list(batches))
 
 
-def _keep(problem: Problem) -> Problem:
-    return problem
+def _keep(packed: bytes) -> bytes:
+    return packed
 
 
-def _perform_all(version: int, problems: list[Problem], runs: list[Any]) -> list[Outcome]:
+def _perform_all(
+    version: int, name: str, packed: bytes, batch: range
+) -> tuple[list[Outcome], set[str]]:
     from distributed import get_worker
 
     if version != VERSION:
@@ -87,9 +102,16 @@ def _perform_all(version: int, problems: list[Problem], runs: list[Any]) -> list
         )
     worker = get_worker()
     state = worker.state.tasks[worker.get_current_task()]
+    with _opening:
+        if name not in _opened:
+            _opened.clear()
+            _opened[name] = Parcel(packed)
+        parcel = _opened[name]
     outcomes = []
-    for problem, run in zip(problems, runs, strict=True):
-        if not (outcome := perform(Task(problem, *run), lambda: state.state == "cancelled")):
-            raise FuoError("the run was cancelled")
-        outcomes.append(outcome)
-    return outcomes
+    with held_back() as warnings:
+        for i in batch:
+            if not (outcome := perform_from(parcel, i, lambda: state.state == "cancelled")):
+                raise FuoError("the run was cancelled")
+            outcomes.append(outcome)
+        parcel.watch_noise()
+    return outcomes, warnings

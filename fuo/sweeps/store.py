@@ -1,6 +1,7 @@
 """Finished runs in an SQLite file. docs/results.md describes the format."""
 
 import json
+import os
 import sqlite3
 import time
 import zlib
@@ -23,11 +24,13 @@ class Store:
     """Each write is one transaction, so a killed process leaves whole rows or none."""
 
     def __init__(self, path: str | Path) -> None:
-        self.path = Path(path)
+        self.path = Path(os.path.expanduser(path))
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             # Ctrl-C cannot interrupt SQLite's own wait for a lock, so that is kept short.
-            self._database = sqlite3.connect(self.path, timeout=0.2, isolation_level=None)
+            self._database = sqlite3.connect(
+                self.path, timeout=0.2, isolation_level=None, check_same_thread=False
+            )
         except (OSError, sqlite3.Error) as error:
             raise StoreError(f"cannot open the store {self.path}: {error}") from None
         try:

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fuo.checks import whole
 from fuo.engine.run import check_run
 from fuo.engine.schemes import Scheme
 from fuo.engine.settings import RECORDS
+from fuo.fingerprint import fingerprint
 from fuo.search.notices import progress_bar
+from fuo.search.processes import cores, count_jobs
 from fuo.sweeps.store import Store
-from fuo.sweeps.tasks import OUTCOME, Outcome, Task, plan
-from fuo.sweeps.workers import TICK, Finished, on_processes, on_threads
+from fuo.sweeps.tasks import OUTCOME, Outcome, Regenerated, Task, own_code, plan
+from fuo.sweeps.workers import TICK, Finished, on_this_machine
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ def sweep(
     schemes: str | Scheme | Iterable[str | Scheme],
     *,
     runs: int = 1,
-    seed: int = 1,
+    seed: int | np.random.Generator = 1,
     record: str | Iterable[str] = (),
     jobs: int | None = None,
     store: str | Path | None = None,
@@ -41,13 +42,23 @@ def sweep(
     seed and instance under every scheme and setting, so compare in pairs.
 
     Args:
+        problems: one or a list: a `fuo.Function`, one of `fuo.problems`, or what `fuo.load` gives.
+        schemes: one or a list: names such as "TOUR4-F", or `fuo.Scheme`s.
         record: any of "history", "final" and "diversity"; each adds a column of arrays.
         jobs: cores to use; by default all. The rows do not depend on it.
         store: an SQLite file that takes runs as they finish, so a repeated call resumes.
         scheduler: a dask.distributed address or Client to send the runs to.
         progress: show a bar; by default in a terminal or notebook, once a sweep takes a while.
 
-    After an error or Ctrl-C, the exception's `rows` holds the runs that had finished.
+    Returns:
+        A DataFrame with each run's settings, its best `objective` and its `evaluations`.
+        After an error or Ctrl-C, the exception's `rows` holds the runs that had finished.
+
+    Example:
+        >>> tours = fuo.problems.RandomTSP(cities=10)
+        >>> rows = fuo.sweep(tours, ["TOUR4-R", "TOUR4-F"], population=[20, 50], stall=10, runs=5)
+        >>> rows.groupby(["scheme", "population"])["objective"].mean().shape
+        (4,)
     """
     tasks = plan(problems, schemes, runs=runs, seed=seed, record=record, **settings)
     return execute(tasks, store=store, jobs=jobs, scheduler=scheduler, progress=progress)
@@ -63,7 +74,7 @@ def execute(
     progress: bool | None = None,
 ) -> "pd.DataFrame":
     """The tasks' rows: from the store, else from `known`, else computed."""
-    jobs = None if jobs is None else whole("jobs", jobs, 1, 4096)
+    jobs = None if jobs is None else count_jobs(jobs)
     with ExitStack() as stack:
         opened = store if isinstance(store, Store | None) else stack.enter_context(Store(store))
         outcomes = {task.key: known[task.key] for task in tasks if known and task.key in known}
@@ -92,11 +103,7 @@ def _compute(
     show: Callable[[int], None],
 ) -> None:
     """Add the tasks' outcomes to `outcomes` and to the store, a few times a second."""
-    instances = {id(task.instance): task.instance for task in tasks}
-    problems = {identity: instance.resolve() for identity, instance in instances.items()}
-    tasks = [task._replace(instance=problems[id(task.instance)]) for task in tasks]
-    for task in tasks:
-        check_run(task.instance, task.settings)
+    tasks = _loaded(tasks)
     finished: Finished = deque()
     before, saved_at = len(outcomes), time.monotonic()
 
@@ -116,25 +123,28 @@ def _compute(
 
             on_cluster(tasks, scheduler, finished, save)
         else:
-            compiled = all(problem._compiled for problem in problems.values())
-            python = not compiled or any(task.settings.parsed.in_python for task in tasks)
-            spread = on_processes if python else on_threads
-            spread(tasks, min(jobs or cores(), len(tasks)), finished, save)
+            on_this_machine(tasks, min(jobs or cores(), len(tasks)), finished, save)
     finally:
         save(every=0)
 
 
-def cores() -> int:
-    """The cores that this process may use, within any container's limit."""
-    from joblib import cpu_count
-
-    return int(cpu_count())
+def _loaded(tasks: list[Task]) -> list[Task]:
+    """The tasks with their files read, once each. A run that would never stop is refused."""
+    problems: dict[int, Any] = {}
+    loaded = []
+    for task in tasks:
+        waits = isinstance(task.instance, Regenerated)  # then one instance is checked for all
+        origin = id(task.instance.source if waits else task.instance)
+        if origin not in problems:
+            problems[origin] = task.instance.resolve()
+        check_run(problems[origin], task.settings)
+        loaded.append(task if waits else task._replace(instance=problems[origin]))
+    return loaded
 
 
 def _how_to_resume(done: int, tasks: list[Task], store: Store | None) -> str:
     stopped = f"Stopped after {done:,} of {len(tasks):,} runs."
-    read = (getattr(task.instance, "__dict__", {}).get("_fingerprint") for task in tasks)
-    if any(each and not each.complete for each in read):
+    if not fingerprint(own_code(tasks)).complete:
         return f"{stopped} fuo cannot tell whether this function changes, so it will not resume."
     if store is None:
         return f"{stopped} To resume next time, give a store (--store FILE, or store=FILE)."

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import json
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -10,16 +11,32 @@ import numpy as np
 
 from fuo.checks import whole
 from fuo.engine import VERSION
-from fuo.engine.problem import instance_of
+from fuo.engine.problem import Problem, instance_of
 from fuo.engine.run import Run
 from fuo.engine.schemes import Scheme
-from fuo.engine.settings import Settings, make_settings
+from fuo.engine.settings import KEYED, Settings, check_seed, make_settings
 from fuo.errors import InputError
 from fuo.fingerprint import fingerprint
+from fuo.problems import RandomTSP
 
 Outcome = dict[str, Any]
 OUTCOME = ("objective", "evaluations", "found_at", "stop")
 _MOST_TASKS = 2_000_000
+_MOST_DISTANCES_KEPT = 2**22  # over all the random instances of one source
+
+
+class Regenerated(NamedTuple):
+    """Stands for one run's random instance, so that a sweep does not hold them all at once."""
+
+    source: Any
+    seed: int
+    run: int
+    name: str
+    digest: str
+    parameters: dict[str, Any]
+
+    def resolve(self) -> Problem:
+        return self.source.instance(self.seed, self.run)
 
 
 class Task(NamedTuple):
@@ -34,8 +51,7 @@ class Task(NamedTuple):
     @property
     def portable(self) -> bool:
         """Whether the key is the same on every machine. A key that covers Python code is not."""
-        own_code = "_fingerprint" in vars(self.instance)
-        return not (own_code or self.settings.own or self.settings.start)
+        return not (_code_of(self.instance) or self.settings.own or self.settings.start)
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -67,17 +83,19 @@ def plan(
     schemes: str | Scheme | Iterable[str | Scheme],
     *,
     runs: int = 1,
-    seed: int = 1,
+    seed: Any = 1,
     record: Any = (),
     start: Any = (),
     **settings: Any,
 ) -> list[Task]:
     """Every run of a sweep, by source, setting, scheme and run. No benchmark is loaded."""
-    runs, seed = whole("runs", runs), whole("seed", seed, 0)
+    runs, seed = whole("runs", runs), check_seed(seed)
     sources = axis("problems", sources)
     schemes = axis("schemes", schemes.split(",") if isinstance(schemes, str) else schemes)
     shared = {"record": record, "start": tuple(start) if isinstance(start, Iterator) else start}
     axes = [axis(name, values) for name, values in settings.items()]
+    count = len(sources) * math.prod(map(len, axes)) * len(schemes) * runs
+    whole("the number of runs in one sweep", count, 1, _MOST_TASKS)
     grid = dict.fromkeys(
         make_settings(scheme, dict(zip(settings, point, strict=True)) | shared)
         for point in itertools.product(*axes)
@@ -87,34 +105,64 @@ def plan(
     for cell in grid:
         if named.setdefault(cell.scheme, cell.own) is not cell.own:
             raise InputError(f"two schemes are called {cell.scheme!r}: give each its own name")
-    whole("the number of runs in one sweep", len(sources) * len(grid) * runs, 1, _MOST_TASKS)
     tasks = []
     for source in sources:
-        instances = [instance_of(source, seed, run) for run in range(runs)]
+        instances = _instances(source, seed, runs)
+        digests = {i: _digest(each) for i, each in {id(x): x for x in instances}.items()}
         for cell in dict.fromkeys(cell.completed(instances[0]) for cell in grid):
             prefix = _describe(instances[0], cell, seed)
             for run, instance in enumerate(instances):
-                key = hashlib.sha256(f"{instance.digest} {run} {prefix}".encode()).hexdigest()
+                key = hashlib.sha256(f"{digests[id(instance)]} {run} {prefix}".encode()).hexdigest()
                 tasks.append(Task(instance, cell, seed, run, key[:20]))
     return tasks
 
 
+def own_code(tasks: list[Task]) -> list[Any]:
+    """All that the user has written of these tasks: problems, schemes and known solutions."""
+    instances = {id(task.instance): task.instance for task in tasks}.values()
+    cells = {id(task.settings): task.settings for task in tasks}.values()
+    parts: list[Any] = [*map(_code_of, instances)]
+    parts += [part for cell in cells for part in (cell.start, cell.own and cell.own.parts)]
+    return [part for part in parts if part]
+
+
+def _instances(source: Any, seed: int, runs: int) -> list[Any]:
+    made = (instance_of(source, seed, run) for run in range(runs))
+    if type(source) is RandomTSP and runs * source.cities**2 > _MOST_DISTANCES_KEPT:
+        return [
+            Regenerated(source, seed, run, each.name, each.digest, each.parameters)
+            for run, each in enumerate(made)
+        ]
+    return [*made]
+
+
+def _code_of(instance: Any) -> tuple[Any, ...]:
+    return instance._code() if isinstance(instance, Problem) else ()
+
+
+def _digest(instance: Any) -> str:
+    """Any code of the user's counts, even in a subclass that inherits a digest of its data."""
+    code = _code_of(instance)
+    return fingerprint(*code).digest if code else instance.digest
+
+
 def perform(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outcome | None:
     """Compute one run. A cancelled run has no outcome, so it can never pass for a finished one."""
-    run = Run(task.instance, task.settings, task.seed, task.run)
+    run = Run(task.instance.resolve(), task.settings, task.seed, task.run)
     run.finish(cancelled)
     if not run.finished:
         return None
+    run.problem._check_best(run.objective)
     outcome = {name: getattr(run, name) for name in (*OUTCOME, "seconds")}
     return outcome | {name: run.recorded(name) for name in task.settings.record}
 
 
 def _describe(instance: Any, settings: Settings, seed: int) -> str:
     """All that a result depends on, apart from the instance's content and the run's number."""
-    values = dict(vars(settings))
+    values = {name: getattr(settings, name) for name in ("scheme", *KEYED)}
     if "levels" not in settings.parsed.needs:
         values |= {"bounds": None, "fuds_levels": None}
-    start, own = values.pop("start"), values.pop("own")
+    start, own = settings.start, settings.own
     if start or own:  # only then, so that the keys of earlier releases stay
         values["given"] = fingerprint(start, own and own.parts).digest
     return json.dumps([VERSION, instance.parameters, values, seed], sort_keys=True)
@@ -124,7 +172,10 @@ def axis(name: str, given: Any) -> list[Any]:
     """One axis of the grid. A pair of numbers is one value of `bounds`."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         return [given]
-    values = given.tolist() if isinstance(given, np.ndarray) else list(given)
+    values = [*itertools.islice(given, _MOST_TASKS + 1)]
+    if len(values) > _MOST_TASKS:
+        raise InputError(f"{name} must have at most {_MOST_TASKS:,} values")
+    values = given.tolist() if isinstance(given, np.ndarray) else values
     if not values:
         raise InputError(f"{name} must not be empty")
     if name == "bounds" and any(isinstance(value, int | float | np.number) for value in values):

@@ -1,25 +1,67 @@
 """Spread tasks over this machine's cores.
 
-Each way of working appends (task, outcome) to `finished`, and calls `tick` in the calling thread
-every so often.
+Each way of working appends (task, outcome) to `finished`, and calls `tick` every so often,
+from one thread at a time.
 """
 
-import pickle
 import threading
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
 
-from fuo.errors import FuoError, InputError
-from fuo.sweeps.tasks import Outcome, Task, perform
+import numba
+from numba.extending import is_jitted
+
+from fuo.errors import warn
+from fuo.fingerprint import fingerprint, is_outdated
+from fuo.functions import name_of
+from fuo.search.function import Function
+from fuo.search.parcel import Parcel, pack
+from fuo.search.processes import TICK, Processes, may_start_processes
+from fuo.sweeps.caches import current_caches
+from fuo.sweeps.tasks import Outcome, Task, own_code, perform
 
 Finished = deque[tuple[Task, Outcome]]
 Tick = Callable[[], None]
-TICK = 0.25  # seconds
+
+
+def on_this_machine(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
+    """Compiled code runs on threads. Python holds the GIL, so it runs on processes, or in turn."""
+    problems = {id(task.instance): task.instance for task in tasks}.values()
+    compiled = all(getattr(problem, "_compiled", True) for problem in problems)
+    python = not compiled or any(task.settings.parsed.in_python for task in tasks)
+    reached = fingerprint(own_code(tasks)).reached
+    jitted = {each for each in reached if is_jitted(each)}
+    for function in filter(is_outdated, jitted):
+        warn(
+            f"{name_of(function)} may be out of date, so no stored run is reused. Numba keeps the "
+            "globals and helpers of its first call: if you have changed one, define it again."
+        )
+    threads = not python and not _may_abort_on_threads(jitted)
+    if not threads and jobs > 1 and may_start_processes():
+        on_processes(tasks, jobs, finished, tick)
+        return
+    versions = [problem._version for problem in problems if isinstance(problem, Function)]
+    with current_caches(reached, versions):
+        if threads:
+            on_threads(tasks, jobs, finished, tick)
+        else:
+            in_turn(tasks, finished, tick)
+
+
+def _may_abort_on_threads(jitted: set[Any]) -> bool:
+    """Numba's workqueue layer ends Python if two threads start parallel code."""
+    if any(each.targetoptions.get("parallel") for each in jitted):
+        return True
+    try:  # it may also be inside a library that the user's compiled code calls
+        return bool(jitted) and numba.threading_layer() == "workqueue"
+    except ValueError:  # no parallel code has been compiled
+        return False
 
 
 def on_threads(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
-    """For compiled problems. Threads share one compilation, and release the GIL."""
+    """Threads share one compilation, and release the GIL."""
     waiting, stop = iter(tasks), threading.Event()
 
     def serve() -> None:
@@ -42,29 +84,45 @@ def on_threads(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> 
         wait(serving, 1)  # a thread that is compiling ends by itself when that is done
 
 
-def on_processes(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
-    """For Python functions, which hold the GIL. With one job they run in the calling thread."""
-    import joblib
+def in_turn(tasks: list[Task], finished: Finished, tick: Tick) -> None:
+    """In the calling thread. Another one ticks, since a single evaluation may take hours."""
+    stop = threading.Event()
 
-    def numbered(i: int, task: Task) -> tuple[int, Outcome | None]:
-        return i, perform(task)
-
-    options = {"return_as": "generator_unordered", "max_nbytes": None}
-    try:
-        parallel = joblib.Parallel(jobs, **options)
-    except ValueError:  # the caller has chosen a backend that cannot hand back runs as they finish
-        parallel = joblib.Parallel(jobs, backend="loky", **options)
-    results = parallel(joblib.delayed(numbered)(i, task) for i, task in enumerate(tasks))
-    try:
-        for i, outcome in results:
-            finished.append((tasks[i], outcome))
+    def keep_ticking() -> None:
+        while not stop.wait(TICK):
             tick()
-    except pickle.PicklingError as error:
-        raise InputError("the function cannot be sent to other processes: use jobs=1") from error
-    except BrokenExecutor as error:
-        raise FuoError(
-            "a worker process died, or could not send back the function's error: "
-            "use jobs=1 to see the cause"
-        ) from error
-    finally:
-        results.close()
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            ticking = pool.submit(keep_ticking)
+            for task in tasks:
+                if not (outcome := perform(task, ticking.done)):
+                    break
+                finished.append((task, outcome))
+        finally:
+            stop.set()
+    ticking.result()  # raises the thread's error
+
+
+def on_processes(tasks: list[Task], jobs: int, finished: Finished, tick: Tick) -> None:
+    """Each process gets all the tasks once, and then the number of one task at a time."""
+
+    def receive(i: int, outcome: Outcome | Exception) -> None:
+        if isinstance(outcome, Exception):
+            raise outcome
+        finished.append((tasks[i], outcome))
+
+    with Processes(jobs, pack(tasks, own_code(tasks))) as processes:
+        processes.map(perform_from, range(len(tasks)), receive, tick)
+
+
+def perform_from(
+    parcel: Parcel, i: int, cancelled: Callable[[], bool] = lambda: False
+) -> Outcome | None:
+    """In a worker: compute one of a parcel's tasks."""
+
+    def at_a_pause() -> bool:
+        parcel.watch_noise()
+        return cancelled()
+
+    return perform(parcel.content[i], at_a_pause)

@@ -46,7 +46,7 @@ def test_it_runs_on_threads_and_gives_the_rows_of_its_twin(select, delete, monke
 
     in_python, *expected = rows(plain(select), plain(delete), 1)
     assert in_python
-    monkeypatch.setattr(sys.modules["fuo.sweeps.sweep"], "on_processes", None)
+    monkeypatch.setattr(sys.modules["fuo.sweeps.workers"], "on_processes", None)
     assert rows(select, delete, 2) == (False, *expected)
 
 

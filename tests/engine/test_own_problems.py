@@ -1,6 +1,7 @@
 """A user's compiled problem, known solutions to start from, and the cache of machine code."""
 
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,8 @@ import numpy as np
 import pytest
 
 import fuo
-from fuo.problems import MaxSat, Problem, RandomTSP, below
+from fuo.problems import TSP, MaxSat, Problem, RandomTSP, below
+from fuo.sweeps.tasks import plan
 
 SMALL = {"population": 10, "evaluations": 300, "seed": 1}
 
@@ -54,6 +56,30 @@ def test_two_methods_make_a_problem_and_the_store_sees_its_attributes(tmp_path):
     changed = fuo.sweep(problem, "TOUR3-R", **SMALL)
     assert first["key"][0] == again["key"][0] != changed["key"][0]
     assert (first["instance"][0], first["found_at"][0]) == ("Walk", result.found_at)
+
+
+def test_a_subclass_of_a_built_in_problem_has_its_own_key_and_result():
+    class Doubled(TSP):
+        def operators(self):
+            return super().operators()._replace(matrix=2 * self._matrix)
+
+    distances = RandomTSP(6).instance(1, 0).distances
+    rows = fuo.sweep([TSP(distances), Doubled(distances)], "TOUR3-R", **SMALL)
+    assert rows["key"].nunique() == 2 and rows["objective"][1] == 2 * rows["objective"][0]
+
+
+def test_a_digest_that_a_user_sets_does_not_hide_an_edit():
+    class Known(Walk):
+        digest = "mine"
+
+    assert plan(Known(1), "auto")[0].key != plan(Known(2), "auto")[0].key
+
+
+def test_a_users_attributes_keep_their_names():
+    problem = Walk(12)
+    problem._step = 3
+    for twin in (problem.replace(name="other"), pickle.loads(pickle.dumps(problem))):
+        assert (twin._step, twin.step) == (3, None)
 
 
 def test_operators_that_do_not_compile_are_named():
@@ -123,6 +149,10 @@ def test_the_cache_sees_an_edit_to_a_callee_and_survives_a_fault(tmp_path):
     callee = tmp_path / "fuo/paper/callee.py"
     callee.write_text(callee.read_text().replace("return 1", "return 22"))
     assert ask() == ("22", 1)
+    callee.write_text(callee.read_text().replace("return 22", "return 333"))
+    edit = f"open({str(callee)!r}, 'a').write('3'); "
+    assert ask(f"import fuo.paper.caller; {edit}")[0] == "333"  # the code that was imported
+    assert ask()[0] == "3333"
 
 
 def test_a_disabled_compiler_is_named():

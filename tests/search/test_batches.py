@@ -5,11 +5,13 @@ import signal
 import sys
 import threading
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from scipy.optimize import rosen
 
 import fuo
 
@@ -58,6 +60,15 @@ def test_a_vectorized_function_gets_rows_and_never_more_than_the_budget():
     assert shapes == [(40, 3), (40, 3), (21, 3)] and sphere(result.best) == result.objective
 
 
+def test_a_function_that_reads_columns_is_noticed_even_in_a_square_batch():
+    how = {"batch": 3, "vectorized": True, **SMALL, "evaluations": 102}
+    with pytest.warns(UserWarning, match="solution per column"):
+        fuo.minimize(rosen, BOX, "TOUR4-R", **how)
+    with warnings.catch_warnings(action="error"):
+        result = fuo.minimize(lambda rows: rosen(rows.T), BOX, "TOUR4-R", **how)
+    assert result.objective == rosen(result.best)
+
+
 def test_a_table_gives_its_values_and_never_its_labels():
     how = {"batch": 1, "vectorized": True, **SMALL}
     assert fuo.minimize(lambda rows: pd.DataFrame([7]), BOX, "FUSS-F", **how).objective == 7
@@ -87,7 +98,7 @@ def test_a_target_stops_the_run_once_its_batch_has_joined():
     assert (result.stop, result.evaluations) == ("target", 7)
 
 
-@pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
+@pytest.mark.parametrize("kind", [KeyError, StopIteration, KeyboardInterrupt])
 def test_an_error_keeps_the_finished_values_of_its_batch(kind):
     seen = []
 
@@ -147,7 +158,7 @@ def test_what_cannot_pass_between_processes_is_explained():
         ({"jobs": 2}, "jobs needs batch="),
         ({"vectorized": True}, "vectorized needs batch="),
         ({"batch": 0}, "batch must be at least 1"),
-        ({"batch": 4, "jobs": -1}, "jobs must be at least 1"),
+        ({"batch": 4, "jobs": 0}, "jobs must be at least 1"),
         ({"batch": 4, "vectorized": "no"}, "True or False"),
         ({"batch": 4, "jobs": 2, "vectorized": True}, "leave out jobs"),
         ({"batch": 4, "vectorized": True}, "got 4 and returned"),
@@ -196,7 +207,7 @@ def test_only_a_bad_value_is_blamed_on_the_function(how):
     assert blames(lambda x: sphere(x) * np.nan, "auto") == 1
 
 
-@pytest.mark.parametrize("how", [{"batch": 4}, {"vectorized": True}])
+@pytest.mark.parametrize("how", [{"batch": 4}, {"vectorized": True}, {"callback": print}])
 def test_a_sweep_says_where_batches_belong(how):
     with pytest.raises(fuo.InputError, match="only for a single run"):
         fuo.sweep(fuo.Function(sphere, BOX), "auto", evaluations=100, **how)
@@ -208,19 +219,21 @@ def workers():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_ends_busy_workers_at_once_and_keeps_what_they_had_found(request):
+def test_ctrl_c_ends_busy_workers_at_once_and_keeps_what_they_had_found(request, tmp_path):
     parent, handler = os.getpid(), signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
 
     def slow_at_last(x):
         if x[0] == 1:
+            while len([*tmp_path.iterdir()]) < 2:
+                time.sleep(0.05)
             time.sleep(1)  # so that the other values have arrived
             os.kill(parent, signal.SIGINT)
             time.sleep(600)
+        (tmp_path / str(x[1])).touch()
         return x[1]
 
     start, began = [[0, 0.1, 0], [0, 0.9, 0], [1, 1, 0]], time.monotonic()
-    fuo.maximize(sphere, BOX, "FUSS-F", batch=3, jobs=2, **SMALL)  # both workers are ready
     with pytest.raises(KeyboardInterrupt) as caught:
         fuo.maximize(slow_at_last, BOX, "FUSS-F", batch=3, jobs=2, start=start, **SMALL)
     assert (caught.value.result.evaluations, caught.value.result.objective) == (2, 0.9)

@@ -2,12 +2,14 @@
 
 import pickle
 import re
+import time
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from numba import njit
 from scipy import stats
@@ -148,7 +150,8 @@ def test_the_function_is_called_once_per_evaluation():
 
 @pytest.mark.parametrize(
     "value",
-    [1, True, np.True_, np.float32(1), np.ones(1), Fraction(1), Decimal(1), (1,), (np.ones(1),)],
+    [1, True, np.True_, np.float32(1), np.ones(1), Fraction(1), Decimal(1), (1,), (np.ones(1),)]
+    + [pd.Series([1], ["cost"]), pd.DataFrame([1])],
     ids=repr,
 )
 def test_any_real_number_is_a_fitness(value):
@@ -192,9 +195,6 @@ def failing_after(calls, failure):
     [
         (np.nan, "a number, not nan"),
         (np.ma.masked, "a number, not nan"),
-        (np.inf, "not inf: a solution that is not allowed gets -inf"),
-        (10**400, "finite number .* not inf"),
-        (1e300, "within ±1e"),
         *((v, "one real number") for v in (None, "3", (1, 2), 1j, np.complex128(1), np.ones(2))),
     ],
     ids=lambda value: repr(value)[:20],
@@ -206,6 +206,61 @@ def test_a_bad_fitness_is_named_and_loses_nothing(value, message):
     result = fuo.last_result()
     assert caught.value.result is result
     assert (result.evaluations, result.objective, result.stop) == (50, max(seen), "unfinished")
+
+
+@pytest.mark.parametrize("how", [{}, {"batch": 10}])
+@pytest.mark.parametrize("value", [np.inf, 10**400, 1e300], ids=["inf", "10**400", "1e300"])
+def test_an_infinitely_good_solution_is_refused_and_kept(value, how):
+    seen = []
+
+    def function(x):
+        seen.append(x)
+        return value if len(seen) == 50 else x.sum()
+
+    with pytest.raises(fuo.InputError, match="is perfect.* not allowed gets -inf") as caught:
+        fuo.maximize(function, SPACES[0], **SMALL, **how)
+    result = fuo.last_result()
+    assert np.array_equal(result.best, seen[49]) and result.objective >= 1e300
+    assert (result.found_at, result.stop) == (50, "target") and "no allowed" not in str(result)
+    assert caught.value.before.objective == max(x.sum() for x in seen[:49])
+
+
+@pytest.mark.parametrize(
+    ("function", "space", "settings"),
+    [
+        (lambda x: -((x - 1000) ** 2).sum(), fuo.Integers(0, 2**32, n=2), {}),
+        (lambda x: -float(((x - 1000) ** 2).sum()), fuo.Integers(0, 2**32, n=2), {}),
+        (lambda x: 2**60 + int(x.sum()), fuo.Bits(8), {}),
+        (njit(lambda x: 2**60 + x.sum()), fuo.Bits(8), {}),
+        (lambda x: 2**53, fuo.Bits(8), {"target": 2**53 + 1}),
+    ],
+    ids=["overflow", "overflow as a float", "value", "compiled value", "target"],
+)
+def test_whole_numbers_too_large_for_a_float_are_warned_of(function, space, settings):
+    with pytest.warns(UserWarning, match=r"above 2\*\*53"):
+        fuo.maximize(function, space, "TOUR4-R", **SMALL, **settings)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_large_penalty_that_is_exact_brings_no_warning():
+    result = fuo.minimize(lambda x: 10**18 * int(x[0]), fuo.Integers(0, 1, n=2), "auto", **SMALL)
+    assert result.objective == 0
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [np.random.default_rng, np.random.RandomState, np.random.SeedSequence, (2**64).__add__],
+    ids=["Generator", "RandomState", "SeedSequence", "large"],
+)
+def test_other_kinds_of_seed_repeat_a_run(seed, tmp_path):
+    problem, how = fuo.Function(weighted, SPACES[0]), {"population": 10, "evaluations": 100}
+    one, again, other = (fuo.optimize(problem, "FUSS-F", seed=seed(n), **how) for n in (7, 7, 8))
+    assert same(one, again) and not same(one, other)
+    assert same(one, fuo.optimize(problem, "FUSS-F", seed=one.seed, **how))
+    how |= {"runs": 2, "jobs": 1, "store": tmp_path / "s"}
+    rows = fuo.compare(problem, ["FUSS-F"], seed=seed(7), plot=False, **how).rows
+    assert (rows["seed"][0], rows["objective"][0]) == (one.seed, one.objective)
+    assert fuo.AskTell(SPACES[0], "auto", seed=(now := time.time_ns())).result.seed == now
 
 
 @pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
@@ -271,6 +326,11 @@ def test_a_recompiled_function_is_the_one_that_runs():
         ({"population": 10**13}, "GB of memory"),
         ({"populaton": 10}, "Did you mean population"),
         ({"sed": 1}, "Did you mean seed"),
+        ({"budget": 500}, "Did you mean evaluations"),
+        ({"maxiter": 5}, "Did you mean generations"),
+        ({"x0": [1]}, "Did you mean start"),
+        ({"timeout": 5}, "Did you mean callback"),
+        ({"callback": lambda: None}, r"callback must take \(result\)"),
         ({"minimize": True}, "call fuo.minimize"),
     ],
 )

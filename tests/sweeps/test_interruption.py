@@ -1,5 +1,6 @@
 """Real processes that are interrupted, killed, short of disk, or run on a dask cluster."""
 
+import asyncio
 import io
 import os
 import signal
@@ -7,13 +8,14 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 import joblib
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from joblib.externals.loky import get_reusable_executor
 from jupyter_client.manager import start_new_kernel
 
 import fuo
@@ -112,6 +114,58 @@ def test_after_kill_9_two_commands_resume_from_one_store(tmp_path, unbroken):
     assert stored(store) == RUNS
 
 
+BUSY = """
+import os, pathlib, subprocess, sys, time, fuo
+def f(x):
+    simulator = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+    pathlib.Path(f"{os.getpid()} {simulator.pid}.busy").touch()
+    simulator.wait()
+problem = fuo.Function(f, fuo.Bits(4))
+"""
+
+
+@pytest.mark.parametrize(
+    ("call", "end"),
+    [
+        ("fuo.sweep(problem, 'auto', evaluations=999, runs=2, jobs=2)", "kill"),
+        ("fuo.optimize(problem, 'auto', evaluations=999, batch=2, jobs=2)", "terminate"),
+    ],
+)
+def test_workers_and_their_children_end_with_a_killed_parent(tmp_path, call, end):
+    (tmp_path / "script.py").write_text(BUSY + call)
+    with process("script", cwd=tmp_path) as parent:
+        wait_for(lambda: len([*tmp_path.glob("*.busy")]) == 2)
+        pids = [int(pid) for file in tmp_path.glob("*.busy") for pid in file.stem.split()]
+        busy = [*map(psutil.Process, pids)]
+        getattr(parent, end)()
+        wait_for(lambda: not any(map(is_alive, busy)))
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != "zombie"
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_finished_runs_are_saved_while_an_evaluation_takes_its_time(tmp_path, jobs):
+    def waits_for_the_store(x):
+        while not (tmp_path / "seen").exists():
+            time.sleep(0.02)
+        return 0
+
+    problems = [fuo.Function(f, fuo.Bits(4)) for f in (sum, len, max, waits_for_the_store)]
+    how = {"population": 1, "evaluations": 1, "store": tmp_path / "s", "jobs": jobs}
+    with ThreadPoolExecutor(1) as pool:
+        sweeping = pool.submit(fuo.sweep, problems, "RAND-R", **how)
+        try:
+            wait_for(lambda: stored(tmp_path / "s") == 3)
+        finally:
+            (tmp_path / "seen").touch()
+    assert len(sweeping.result()) == stored(tmp_path / "s") == 4
+
+
 def test_a_full_disk_loses_nothing(tmp_path, unbroken):
     store = tmp_path / "s"
     fuo.sweep(RandomTSP(20), "FUSS-F", population=200, generations=400, runs=5, store=store)
@@ -162,10 +216,47 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_rows(tmp_path, unbroken):
             fuo.sweep(formula, "FUSS-R", stall=1, population=10**13, scheduler=client)
 
 
+def test_a_slow_cluster_hands_over_rows_errors_and_warnings():
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    how = {"schemes": "TOUR2-R", "population": 4, "evaluations": 40, "runs": 2}
+    noisy = fuo.Function(lambda x, rng: rng.random(), fuo.Bits(4))
+    own = np.random.default_rng(0)
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        gather = cluster.scheduler.handlers["gather"]
+
+        async def slowly(**request):
+            await asyncio.sleep(0.6)
+            return await gather(**request)
+
+        cluster.scheduler.handlers["gather"] = slowly
+        rows = fuo.sweep(noisy, scheduler=client, **how)
+        assert rows[COLUMNS].equals(fuo.sweep(noisy, jobs=1, **how)[COLUMNS])
+        with pytest.warns(UserWarning, match="`rng`"):
+            fuo.sweep(fuo.Function(lambda x: own.random(), fuo.Bits(4)), scheduler=client, **how)
+        with pytest.raises(fuo.FuoError, match="StopIteration"):
+            fuo.sweep(fuo.Function(lambda x: next(iter([])), fuo.Bits(4)), scheduler=client, **how)
+
+
+def test_parallel_helpers_do_not_abort_python(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import fuo, numba, numpy as np\n"
+        "helper = numba.njit(parallel=True)(lambda x: (np.ones(50_000) * x[0]).sum())\n"
+        "problem = fuo.Function(numba.njit(lambda x: helper(x)), fuo.Box(0, 1, n=1))\n"
+        "print(len(fuo.sweep(problem, 'TOUR2-R', population=9, evaluations=999, runs=4, jobs=2)))"
+    )
+    layer = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}
+    with process("script", cwd=tmp_path, env=layer) as child:
+        assert child.communicate(timeout=600)[0] == "4\n"
+
+
 def test_a_sweep_runs_under_any_backend_of_joblib():
     problem = fuo.Function(lambda bits: bits.sum(), fuo.Bits(9))
     settings = {"schemes": "TOUR2-R", "population": 4, "evaluations": 40, "runs": 2}
     with joblib.parallel_config(backend="multiprocessing"):
         rows = fuo.sweep(problem, jobs=2, **settings)
-    get_reusable_executor(reuse=True).shutdown()
     assert rows[COLUMNS].equals(fuo.sweep(problem, jobs=1, **settings)[COLUMNS])

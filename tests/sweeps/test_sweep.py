@@ -3,12 +3,15 @@
 import csv
 import io
 import sqlite3
+import tracemalloc
 from contextlib import closing
+from dataclasses import fields
 
 import pandas as pd
 import pytest
 
 import fuo
+from fuo.engine.settings import KEYED, Settings
 from fuo.problems import TSP, Deceptive, RandomTSP
 from fuo.sweeps import rows as tables
 from fuo.sweeps import sweep as _sweep
@@ -31,6 +34,7 @@ def test_rows_do_not_depend_on_workers_order_or_company():
     alone = rows(jobs=1)
     assert alone["objective"].nunique() > 4
     assert_same(alone, rows(jobs=2))
+    assert_same(alone, rows(jobs=-1))
     more = rows(["fuss-r", "RAND-R", "tour3-f"], runs=6, population=[20, 30.0])
     assert len(more) == 36
     assert_same(alone, more[more["key"].isin(alone["key"])])
@@ -65,6 +69,33 @@ def test_a_store_computes_only_what_is_missing(tmp_path):
     second = rows(store=store, runs=5)
     assert set(first["seconds"]) < set(second["seconds"])  # a run made again has another time
     assert_same(second, rows(runs=5))
+
+
+def test_a_store_may_be_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    rows(store="~/runs.sqlite")
+    assert (tmp_path / "runs.sqlite").is_file()
+
+
+def test_many_random_instances_are_not_held_at_once(monkeypatch):
+    def measured(runs):
+        tracemalloc.start()
+        table = fuo.sweep(RandomTSP(200), "TOUR2-R", population=2, evaluations=4, runs=runs, jobs=1)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return table, peak
+
+    fuo.sweep(RandomTSP(200), "TOUR2-R", population=2, evaluations=4)  # compiles
+    held, large = measured(60)
+    monkeypatch.setattr(_tasks, "_MOST_DISTANCES_KEPT", 0)
+    regenerated, small = measured(60)
+    assert_same(held, regenerated)
+    assert small < large / 5
+
+
+def test_every_setting_is_in_the_key_or_enters_it_where_it_is_given():
+    assert {each.name for each in fields(Settings)} == {*KEYED, "scheme", "start", "own"}
 
 
 def test_a_store_of_format_1_opens_whole(tmp_path):
@@ -144,6 +175,9 @@ def test_csv_keeps_every_bit_and_text_stays_text(tmp_path):
         ({"populaton": 5}, "Did you mean population"),
         ({"population": []}, "empty"),
         ({"runs": 10**12}, "at most"),
+        ({"population": range(1, 10**30)}, "at most"),
+        (dict.fromkeys(["population", "stall", "generations"], range(1, 1001)), "at most"),
+        ({"budget": 500}, "Did you mean evaluations"),
         ({"jobs": 0}, "jobs"),
         ({"stall": None}, "stop rule"),
     ],
