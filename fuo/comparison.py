@@ -230,7 +230,10 @@ class Comparison:
                 raise InputError("curves show one population: call fuo.compare for each")
             split = rows["scheme"].nunique() > 4 and rows["deletion"].nunique() == 2
             label = f"Best {self._unit} so far"
-            figure = plots.curve_plot(rows, label, generations=False, split=split)[0]
+            figure, curves = plots.curve_plot(rows, label, generations=False, split=split)
+            least, most = curves["mean"].min(), curves["mean"].max()
+            if self._sign < 0 and 0 < least < most / 1000:  # or all would end as one flat line
+                figure.axes[0].set(yscale="log", ylim=(least / 3, most * 3))
         elif varied:
             if not self._populations_vary:  # one panel, even if "auto" chose another population
                 rows = rows.assign(population=" and ".join(map(str, rows["population"].unique())))

@@ -244,6 +244,7 @@ def own_deletions():
 def test_own_schemes_that_share_a_deletion_are_one_curve(own_deletions):
     lines = {line.get_label(): line for line in own_deletions.plot().lines}
     assert set(lines) == {"TOURx-F", "TOURx-old", "TOURx-young", "TOURx-oldest", "FUSS-F"}
+    assert len({line.get_color() for line in lines.values()}) == 5
     means = own_deletions.table.set_index("scheme")["mean"]
     expected = [[size, means[f"TOUR{size}-young"]] for size in (2, 5, 10)]
     assert lines["TOURx-young"].get_xydata().tolist() == expected
@@ -323,6 +324,14 @@ def test_tiny_objectives_are_printed_as_powers_of_ten():
     assert f" {comparison.table['mean'][0]:.2g} [" in str(comparison)
     assert "000000" not in str(comparison) and r"\times 10^{-27}$" in comparison.to_latex()
     assert latex.numbers("-7e-27 [-∞, -2]") == r"$-7 \times 10^{-27}$ [$-$$\infty$, $-$2]"
+
+
+def test_curves_that_fall_by_orders_of_magnitude_get_a_logarithmic_axis():
+    def scale(floor):
+        bowl = fuo.Function(lambda x: floor + x @ x, fuo.Box([-1], [1]), minimize=True)
+        return fuo.compare(bowl, "auto", plot=False, jobs=1, **SMALL).plot().get_yscale()
+
+    assert [scale(0), scale(1), scale(-1)] == ["log", "linear", "linear"]
 
 
 def test_a_comparison_pickled_by_an_earlier_release_still_works():

@@ -17,7 +17,6 @@ from numpy.typing import ArrayLike
 from fuo.analysis import style
 from fuo.analysis.statistics import Estimate, Sample, mean, sample, slope, times
 from fuo.engine.population import LARGEST
-from fuo.engine.schemes import DELETIONS
 from fuo.errors import InputError
 
 ARROW: dict[str, Any] = {"marker": r"$\uparrow$", "markersize": 9, "linestyle": "none"}
@@ -148,7 +147,7 @@ def tournament_sizes(rows: pd.DataFrame) -> dict[str, int]:
     sizes = {}
     for deletion, group in schemes.groupby("deletion", sort=False):
         a_curve = len(group) > 1 and group["selection"].is_unique
-        built_in = str(deletion).rstrip("0123456789") in DELETIONS
+        built_in = style.is_built_in(str(deletion))
         for name, selection in zip(group["scheme"], group["selection"], strict=True):
             if a_curve or (built_in and name == f"{selection}-{deletion}"):
                 sizes[name] = int(selection.removeprefix("TOUR"))

@@ -78,10 +78,15 @@ _other_deletions = {
 }
 
 
+def is_built_in(deletion: str) -> bool:
+    """Whether the engine has this deletion, whose name may end in a number."""
+    return deletion.rstrip("0123456789") in schemes.DELETIONS
+
+
 def parts(label: str) -> tuple[str, str]:
     """The selection and deletion of a label, which may also be "FUSS", "TOURx-F" or any text."""
     selection, _, deletion = label.partition("-")
-    known = deletion in schemes.DELETIONS or _selection_look(selection)
+    known = is_built_in(deletion) or _selection_look(selection)
     return (selection, deletion) if known else (label, "")
 
 
@@ -94,8 +99,10 @@ def _selection_look(name: str) -> tuple[str, str] | None:
 
 
 def _look(scheme: str) -> tuple[str, str]:
-    """A colour and a marker. A user's own schemes take the spare colours in turn."""
-    if look := _selection_look(parts(scheme)[0]):
+    """A colour and a marker. A user's own schemes and curves take the spare colours in turn."""
+    selection, deletion = parts(scheme)
+    own_curve = selection == "TOURx" and deletion and not is_built_in(deletion)
+    if (look := _selection_look(selection)) and not own_curve:
         return look
     return SPARE[_other_schemes.setdefault(scheme, len(_other_schemes)) % len(SPARE)], "P"
 
