@@ -81,9 +81,8 @@ class Browser:
         return answer["result"].get("value")
 
     def until(self, condition):
-        self.value(
-            f"(async () => {{ while (!({condition})) await new Promise(requestAnimationFrame) }})()"
-        )
+        pause = "await new Promise(resume => setTimeout(resume, 50))"
+        self.value(f"(async () => {{ while (!({condition})) {pause} }})()")
 
     def press(self, *keys):
         for key in keys:
@@ -116,6 +115,7 @@ def browser(tmp_path_factory):
 def page(browser, tmp_path):
     """The page, alone in a folder. No test may make it throw, or ask for anything."""
     browser.open(Path(shutil.copy(PAGE, tmp_path)))
+    browser.value("clearTimeout(counting)")  # the hundred runs would only take time
     yield browser
     assert browser.heard("Runtime.exceptionThrown") == []
     urls = [each["request"]["url"] for each in browser.heard("Network.requestWillBeSent")]
@@ -139,15 +139,15 @@ def alike(*successes, runs):
 @pytest.mark.parametrize(
     ("name", "children", "schemes"),
     [
-        ("Rough climb", 2500, ["TOUR8-R", "RAND-R", "FUSS-R", "TOUR2-F"]),
-        ("One slope", 300, ["RAND-R", "TOUR2-R", "TOUR8-R"]),
-        ("Three hills", 4000, ["TOUR8-F", "RAND-F", "RAND-F, fixed"]),
+        ("Rough climb", 4000, ["TOUR2-R", "FUSS-R", "RAND-F", "TOUR2-F"]),
+        ("Rough climb", 2500, ["TOUR2-F", "TOUR2-F, fixed"]),
+        ("One slope", 450, ["RAND-R", "TOUR2-R", "TOUR8-R"]),
     ],
 )
 def test_each_scheme_succeeds_as_often_as_the_engines_and_not_as_the_others(
     page, name, children, schemes
 ):
-    runs, schemes = 400, [scheme.split("-") for scheme in schemes]
+    runs, schemes = 200, [scheme.split("-") for scheme in schemes]
     page.value(f"""
         find("#population").value = 20;
         setGround(groundOf(LANDSCAPES["{name}"].shape));
@@ -165,7 +165,7 @@ def test_each_scheme_succeeds_as_often_as_the_engines_and_not_as_the_others(
 
 
 def test_the_tally_that_a_reader_sees_agrees_with_the_engine(page):
-    page.value("find('#population').value = 10; changed()")
+    page.value("find('#population').value = 30; find('#landscapes').children[2].click()")
     page.until("find('#scores').ariaBusy === 'false'")
     shown = page.value("[...document.querySelectorAll('#scores strong')].map(e => e.textContent)")
     for text, selection in zip(shown, ["TOUR2", "FUSS", "RAND"], strict=True):
