@@ -121,7 +121,11 @@ class Verdict(Finding):
     def turned_by(self) -> list[str]:
         """The choices of which one alone can take the claim from one sure verdict to another."""
         sure = {each: v for each, v in self.counted.items() if v not in (INCONCLUSIVE, BORDERLINE)}
-        pairs = [(a, b) for a, b in itertools.combinations(sure, 2) if sure[a] != sure[b]]
+        pairs = [
+            (a, b)
+            for a, b in itertools.combinations(sure, 2)
+            if sure[a] != sure[b] and _at_odds(self.readings[a], self.readings[b])
+        ]
         fewest = min((len(a.differences(b)) for a, b in pairs), default=0)
         # If undecided readings lie between two sure ones, the closest such pair names the choices.
         turning = {c for a, b in pairs if len(a.differences(b)) == fewest for c in a.differences(b)}
@@ -149,6 +153,15 @@ class Verdict(Finding):
 
     def __repr__(self) -> str:
         return f"{self.claim.id} {self.verdict}: {self.evidence}"
+
+
+def _at_odds(a: Finding, b: Finding) -> bool:
+    """False if two findings differ only in the settings that one of them leaves undecided."""
+    ours, theirs = ({e["setting"]: e["outcome"] for e in each.effects} for each in (a, b))
+    if not ours or ours.keys() != theirs.keys():
+        return True
+    both = [{ours[setting], theirs[setting]} for setting in ours]
+    return {"holds", "fails"} in both or {"holds", "reversed"} in both
 
 
 def _reading_row(reading: Reading, found: Finding) -> dict[str, Any]:

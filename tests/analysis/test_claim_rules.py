@@ -199,3 +199,15 @@ def test_readings_leave_the_verdict_alone_and_name_the_choice_that_turns_it():
     assert under_readings(row) == (
         "Under 6 readings: 2 reproduced, 2 inconclusive, 2 not reproduced. It turns on the sign."
     )
+
+
+@pytest.mark.parametrize(("other", "turned"), [(0, []), (-1, ["the gain"])])
+def test_a_setting_that_is_only_undecided_turns_nothing(other, turned):
+    gains = Choice("the gain", [Option(str(x), "", {"gain": x}) for x in (1, other)])
+
+    @claim("X1", "I", "", rule="", choices=[gains])
+    def both(gain):
+        return better({"a": near(-1), "b": near(gain)})
+
+    assert list(both().counted.values()) == [PARTLY, NOT_REPRODUCED]
+    assert both().turned_by == turned
