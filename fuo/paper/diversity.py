@@ -17,15 +17,7 @@ from fuo.analysis.margins import CLAUSES, DIVERSITY, FORMULA
 from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.readings import Reading
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
-from fuo.analysis.statistics import (
-    Estimate,
-    NoRuns,
-    difference,
-    mean,
-    sample,
-    select,
-    span,
-)
+from fuo.analysis.statistics import Estimate, NoRuns, difference, mean, sample, select, span, under
 from fuo.engine.run import FIT_WITHIN
 
 FIG11, FIG12 = "fig11_final_populations", "fig12_diversity"
@@ -259,8 +251,9 @@ def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
     }
     return all_of(parts).saying(
         REPRODUCED,
-        "Tournaments lose {fall} of their diversity, the larger one faster. FUSS settles at "
-        "{fuss_end}.",
+        "Total diversity falls by {fall} under tournaments, and further under the larger "
+        "one. Under FUSS it settles at {fuss_end}.",
+        when=falls["TOUR12-R"].value > falls["TOUR3-R"].value,
         fall=span(falls),
         fuss_end=span(end),
     )
@@ -301,12 +294,11 @@ def fuds_leaves_the_fit_alike(rows: pd.DataFrame) -> Finding:
     weak, strong, fuss = changes["TOUR3"], changes["TOUR12"], changes["FUSS"]
     return all_of({"Added by FUDS": equal(changes, DIVERSITY)}).saying(
         PARTLY,
-        "Under a tournament of three FUDS lowers it by {tour3_loss}. It changes little under one "
-        "of twelve ({tour12_change}) and under FUSS ({fuss_change}).",
+        "Under a tournament of three FUDS lowers it by {tour3_loss}. With one of twelve and with "
+        "FUSS the change is under {other_change}, as the paper says.",
         when=weak.value < -DIVERSITY < min(-abs(strong.value), -abs(fuss.value)),
         tour3_loss=span(weak, -1),
-        tour12_change=span(strong),
-        fuss_change=span(fuss),
+        other_change=under({"TOUR12": strong, "FUSS": fuss}),
     )
 
 
@@ -340,13 +332,11 @@ def fuss_loses_diversity_among_the_fit(rows: pd.DataFrame) -> Finding:
 )
 def runs_stall_at_one_diversity(rows: pd.DataFrame) -> Finding:
     ends = {name: _at_end(rows, name, "fit") for name in rows["scheme"].unique()}
+    values = [each.value for each in ends.values()]
     return within(ends, *STUCK).saying(
         PARTLY,
         "The curves end at {ends}, on both sides of the paper's range.",
-        when=min(e.value for e in ends.values())
-        < STUCK[0]
-        < STUCK[1]
-        < max(e.value for e in ends.values()),
+        when=min(values) < STUCK[0] and max(values) > STUCK[1],
         ends=span(ends),
     )
 
@@ -375,7 +365,7 @@ def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
 def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
     change = _fuds_adds(rows, "total", ["FUSS"])
     return equal(change, DIVERSITY).saying(
-        REPRODUCED, "At equal progress FUDS changes it by {change}.", change=span(change)
+        REPRODUCED, "At equal progress FUDS changes it by under {change}.", change=under(change)
     )
 
 
@@ -393,9 +383,11 @@ def diversity_buys_no_clauses(rows: pd.DataFrame) -> Finding:
     }
     return no_worse(losses, CLAUSES).saying(
         REPRODUCED,
-        "With FUDS their best solution is, if anything, worse: by {loss}.",
-        when=all(each.value >= 0 for each in losses.values()),
-        loss=span(losses),
+        "With FUDS a tournament of three ends {tour3_loss} lower, and one of twelve differs by "
+        "under {tour12_change}.",
+        when=losses["TOUR3"].value > 0,
+        tour3_loss=span(losses["TOUR3"]),
+        tour12_change=under(losses["TOUR12"]),
     )
 
 
@@ -474,7 +466,7 @@ def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 
 def changes_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """Figure 12's right column minus its left, formula by formula."""
-    figure, axes = style.panels(2, sharex=True, sharey=True)
+    figure, axes = style.panels(2, sharex=True)
     tables = []
     for measure, panel in zip(MEASURES, axes, strict=True):
         for name in rows["selection"].unique():
@@ -485,6 +477,6 @@ def changes_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         panel.axhspan(-DIVERSITY, DIVERSITY, color=style.REFERENCE, alpha=0.08, lw=0, label=margin)
         panel.axhline(0, color=style.REFERENCE, linewidth=0.9)
         panel.set(title=NAMES[measure], xlabel="Clauses satisfied by the best")
-    axes[0].set_ylabel("Added by FUDS (bits)")
+        panel.set_ylabel("Added by FUDS (bits)")
     style.legend(figure, note=LEVEL)
     return figure, rounded(pd.concat(tables, ignore_index=True))
