@@ -15,13 +15,15 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.metadata import version
+from itertools import product
 from typing import Any
 
-from rivals import deap_step, pymoo_step
+from numba import njit
+from rival_steps import deap_step, pymoo_step
 
 import fuo
+from fuo import experiments
 from fuo.problems import Deceptive, RandomTSP
-from fuo.reproduce import benchmarks
 
 SCHEMES = ("TOUR6-R", "TOUR6-F", "FUSS-R", "FUSS-F", "auto")
 POPULATION, GENERATIONS = 1000, 300  # as in Figure 7
@@ -32,27 +34,55 @@ EXAMPLE = (  # the README's
     "import fuo; fuo.maximize(lambda b: b.sum(), fuo.Bits(64), {!r}, evaluations=20_000, seed=1)"
 )
 STARTS = ("TOUR4-F", "auto")
+OWN_SIZES = (250, 5_000)  # the ends of Figure 8
+OWN_FORMS = ("Built in", "Under @njit", "In plain Python")
 
 Case = tuple[str, str]
 
 
+def parent_or_child(fitness: Any, parent: int | None, rng: Any) -> Any:
+    if parent is None:
+        parent = rng.integers(0, len(fitness) - 1)
+    return -1 if fitness[-1] < fitness[parent] else parent
+
+
+def worst(fitness: Any, parent: int | None, rng: Any) -> Any:
+    return fitness.argmin()
+
+
+def duplicate_or_worst(fitness: Any, parent: int | None, rng: Any, distances: Any) -> Any:
+    return -1 if distances[:-1].min() == 0 else fitness.argmin()
+
+
+def own_schemes() -> dict[str, dict[str, Any]]:
+    """Three deletions in each of their forms. They read two values, all, and all distances too."""
+    found = {}
+    twins = {"PARENT": parent_or_child, "WORST": worst, "DUPWORST": duplicate_or_worst}
+    for name, delete in twins.items():
+        own = partial(fuo.Scheme, "own", "TOUR6", distances=delete is duplicate_or_worst)
+        forms = f"TOUR6-{name}", own(njit(delete)), own(delete)
+        found[f"TOUR6-{name}"] = dict(zip(OWN_FORMS, forms, strict=True))
+    return found
+
+
+OWN = own_schemes()
+
+
 def problems() -> dict[str, tuple[Any, dict[str, Any]]]:
-    """The paper's four problems, with its settings for each."""
-    shelf = benchmarks.BenchmarkFiles(allow_stand_ins=True)
-    formula, cover = shelf.get("uf150-645")[0], shelf.get("scp42")
-    shelf.fetch([formula, cover])
-    if shelf.replaced:
-        print("The benchmark files could not be had: uf150 and scp42 are stand-ins.\n")
+    """The paper's four problems, with its settings. Covers get the operators that DEAP's have."""
+    formula = experiments.max_sat(formulas=1).problem[0]
+    operators = {"cheapest": None, "schedule": False, "repair": "greedy", "prune": True}
+    cover = experiments.set_covering().problem.replace(**operators)
     usual = {"crossover": 0.5, "mutation": 0.5, "bounds": "problem"}
     return {
         "Deceptive": (Deceptive(0.00001), usual | {"crossover": 0.25}),
         TSP: (RandomTSP(20).instance(1, 0), usual),
-        "uf150": (formula.resolve(), usual | {"bounds": (500, 645)}),
-        "scp42": (cover.resolve(), {"crossover": 0.8, "mutation": 0.2, "bounds": (0, 1 / 500)}),
+        "uf150": (formula, usual | {"bounds": (500, 645)}),
+        "scp42": (cover, {"crossover": 0.8, "mutation": 0.2, "bounds": (0, 1 / 500)}),
     }
 
 
-def fuo_step(problem: Any, scheme: str, population: int, steps: int, **settings: Any) -> float:
+def fuo_step(problem: Any, scheme: Any, population: int, steps: int, **settings: Any) -> float:
     """Seconds per evaluation. A run that meets its optimum early is followed by another."""
     seconds, done, run = 0.0, 0, 0
     while done < steps:
@@ -93,6 +123,9 @@ def cases(chosen: dict[str, Any], compiled: str) -> dict[Case, Callable[[], floa
             for size in SIZES:
                 found[f"{name}, {size}", scheme] = partial(step, scheme, size, 40 * size)
     problem, settings = chosen[TSP]
+    for name, forms in OWN.items():
+        for (form, scheme), size in product(forms.items(), OWN_SIZES):
+            found[f"{name}, {size}", form] = partial(fuo_step, problem, scheme, size, 50_000)
     for size in PURE_SIZES:
         found["pure", str(size)] = partial(fuo_step, problem, "FUSS-N", 1000, size, **settings)
     return found
@@ -122,6 +155,14 @@ def report(seconds: dict[Case, float], names: list[str]) -> None:
         (
             [name, *(", ".join(ns(f"{name}, {size}", s) for size in SIZES) for s in SCHEMES)]
             for name in names
+        ),
+    )
+    table(
+        "Your own deletion: nanoseconds at population {:,}; then at {:,}".format(*OWN_SIZES),
+        ["The same as", *OWN_FORMS],
+        (
+            [name, *("; ".join(ns(f"{name}, {n}", form) for n in OWN_SIZES) for form in OWN_FORMS)]
+            for name in OWN
         ),
     )
     table(
