@@ -11,9 +11,7 @@ COUNTS = {"seed": 0, "population": 2, "runs": 2, "stall": 1, "generations": 1, "
 LISTS = {"populations": 2, "tournament_sizes": 1}
 COUNTS |= {"initial": 1, "levels": 3, "formulas": 2}
 LISTS |= {"heights": 2, "budgets": 100}
-COUNTS |= {"initial": 1, "levels": 3}
 COUNTS |= {"evaluations": 1, "length": 2}
-LISTS |= {"heights": 2}
 CHANCES = ("crossover", "down")
 HISTOGRAMS = ("bell", "skewed")  # the individuals at each level of fitness
 
