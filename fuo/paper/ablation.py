@@ -21,6 +21,7 @@ from fuo.analysis.statistics import (
     saving,
     times,
 )
+from fuo.experiments import _max_sat, _set_covering, _tsp
 from fuo.problems import MaxSat
 
 TOURS, COVERS, SAT, DECEPTIVE = "Tours", "Covers", "MAX-SAT", "Deceptive"
@@ -36,6 +37,7 @@ DELETIONS = {
     "DUPWORST": "A copy, else the worst",
     "RTR": "Crowding",
 }
+CHOICES = _tsp.BOUNDS, _set_covering.PRUNING, _max_sat.LEVELS  # one for each problem
 
 
 def gains(

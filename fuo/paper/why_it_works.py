@@ -143,7 +143,7 @@ def crowding_beats_fuds(rows: pd.DataFrame) -> Finding:
 )
 def advice_at_equal_evaluations(rows: pd.DataFrame) -> Finding:
     retested = two_rules_beat_fuds, two_rules_beat_fuss, crowding_beats_fuds
-    return all_of({each.id: each(rows) for each in retested})
+    return all_of({each.id: each.test(rows) for each in retested})
 
 
 @claim(
@@ -154,7 +154,9 @@ def advice_at_equal_evaluations(rows: pd.DataFrame) -> Finding:
     rule="The rules of W1 and W3, when every run has 100 generations.",
 )
 def ingredients_at_equal_evaluations(rows: pd.DataFrame) -> Finding:
-    return all_of({each.id: each(rows) for each in (sparing_explains_weak, copies_explain_strong)})
+    return all_of(
+        {each.id: each.test(rows) for each in (sparing_explains_weak, copies_explain_strong)}
+    )
 
 
 @claim(
@@ -176,7 +178,9 @@ def advice_on_other_instances(rows: pd.DataFrame) -> Finding:
     rule="The rules of W1 and W3, on 35 cities and scpa1.",
 )
 def ingredients_on_other_instances(rows: pd.DataFrame) -> Finding:
-    return all_of({each.id: each(rows) for each in (sparing_explains_weak, copies_explain_strong)})
+    return all_of(
+        {each.id: each.test(rows) for each in (sparing_explains_weak, copies_explain_strong)}
+    )
 
 
 @claim(
@@ -186,7 +190,7 @@ def ingredients_on_other_instances(rows: pd.DataFrame) -> Finding:
     rule="The rule of W5, in three dimensions.",
 )
 def valleys_in_three_dimensions(rows: pd.DataFrame, budget: int) -> Finding:
-    return valleys_explain_deception(rows, budget)
+    return valleys_explain_deception.test(rows, budget)
 
 
 # What the page concludes, which is also judged under the other readings.
