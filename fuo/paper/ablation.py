@@ -25,6 +25,7 @@ from fuo.experiments import _max_sat, _set_covering, _tsp
 from fuo.problems import MaxSat
 
 TOURS, COVERS, SAT, DECEPTIVE = "Tours", "Covers", "MAX-SAT", "Deceptive"
+PRACTICAL = TOURS, COVERS, SAT
 WEAK, TUNED, STRONG = PRESSURES = "TOUR2", "TOUR4", "TOUR12"
 SPARE = "SPARE16"  # as many as one of FUDS's 16 levels holds in an even population of 250
 DELETIONS = {
@@ -40,6 +41,11 @@ DELETIONS = {
 CHOICES = _tsp.BOUNDS, _set_covering.PRUNING, _max_sat.LEVELS  # one for each problem
 
 
+def pressures_of(rows: pd.DataFrame) -> list[str]:
+    """The tournaments that were run."""
+    return [each for each in rows["selection"].unique() if each in PRESSURES]
+
+
 def gains(
     rows: pd.DataFrame,
     of: str,
@@ -52,7 +58,7 @@ def gains(
     By default the tournaments are all that were run.
     """
     found = {}
-    pressures = pressures or [each for each in rows["selection"].unique() if each in PRESSURES]
+    pressures = pressures or pressures_of(rows)
     for problem in problems:
         for selection in pressures:
             rival = over if "-" in over else f"{selection}-{over}"

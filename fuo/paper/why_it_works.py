@@ -11,8 +11,8 @@ from fuo.analysis.rules import all_of, better, within
 from fuo.analysis.statistics import difference, saving, times
 from fuo.paper.ablation import (
     COVERS,
+    PRACTICAL,
     PRESSURES,
-    SAT,
     SPARE,
     STRONG,
     TOURS,
@@ -23,7 +23,6 @@ from fuo.paper.ablation import (
 )
 
 HELPED = TOURS, COVERS  # where the paper reports a gain from FUDS
-PRACTICAL = TOURS, COVERS, SAT
 MOST = 50  # per cent
 
 
