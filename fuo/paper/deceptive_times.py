@@ -15,6 +15,7 @@ from fuo.compiled.jit import Array
 from fuo.problems import Deceptive
 
 MOST_IN_A_VALLEY = 100  # on average; the chain for more takes minutes to solve
+RAREST = 1e-19  # a smaller chance per step of finding the optimum can be lost in rounding
 
 
 def level_volumes(delta: float, dim: int) -> dict[int, float]:
@@ -65,7 +66,7 @@ def tournament_time(
     initial: int = 10,
     replacement: bool = True,
 ) -> float:
-    """The exact mean evaluations of TOURk-R in 2-D, for k ≥ 2 and Δ from 1e-7 to about 0.1.
+    """The exact mean evaluations of TOURk-R in 2-D, for k ≥ 2 and a `solvable` width.
 
     A child's features depend only on its parents', so the numbers of individuals in the two
     valleys form a Markov chain. We cut it off some seven standard deviations above their mean.
@@ -125,6 +126,9 @@ def setting_of(rows: pd.DataFrame) -> dict[str, Any]:
     return {name: rows[name].iloc[0].item() for name in ("population", "crossover", "initial")}
 
 
-def solvable(widths: list[float], population: int) -> list[float]:
-    """The widths at which `tournament_time` takes no more than a second or so."""
-    return [delta for delta in widths if delta * population <= MOST_IN_A_VALLEY]
+def solvable(
+    widths: list[float], population: int, k: int = 2, replacement: bool = True
+) -> list[float]:
+    """The widths at which `tournament_time` is accurate, and takes no more than a second or so."""
+    narrowest = 1e-7 if replacement else RAREST ** (1 / (k + 1))
+    return [delta for delta in widths if narrowest <= delta <= MOST_IN_A_VALLEY / population]

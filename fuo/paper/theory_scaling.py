@@ -26,12 +26,12 @@ from fuo.analysis.statistics import (
     span,
     times,
 )
-from fuo.paper.deceptive_times import setting_of, tournament_exponent
+from fuo.paper.deceptive_times import setting_of, solvable, tournament_exponent
 
 DECADES = 2
 SMALL = 0.01  # what we take Δ ≪ 1 to mean
 NEAR = (0.02, 0.01)  # the narrowest widths at which we run a tournament of two
-FAR = (1e-6, 1e-7)  # the narrowest widths that a tournament's chain can be solved for
+FAR = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7]  # the last two that can be solved stand for the limit
 MUCH = 100  # what we take "much faster" to mean
 SEARCH, CROSSED = "random search", " + crossover"
 MILD = ["PROP-R" + CROSSED, "RANK1.5-R" + CROSSED]
@@ -172,8 +172,8 @@ def random_search_is_quadratic(rows: pd.DataFrame) -> Finding:
     "On the deceptive problem, standard selection takes of the order of 1/Δ² steps to find an "
     "optimum of width Δ, even with crossover.",
     rule=f"The exponent of each standard scheme {ORDER}. A tournament's is that of its exact "
-    f"times: from Δ = {FAR[0]:g} to {FAR[1]:g} in the limit, and else from {NEAR[0]} to "
-    f"{NEAR[1]}.",
+    "times: in the limit, over the narrowest decade of Δ that can be solved, and else from "
+    f"{NEAR[0]} to {NEAR[1]}.",
     figure="extra_theory_tournaments",
     choices=(LIMIT, ENTRANTS),
 )
@@ -185,7 +185,9 @@ def standard_selection_is_quadratic(
         setting = setting_of(select(rows, method=name)) | {"replacement": replacement}
         if not replacement and setting["initial"] < k:
             raise NoRuns(f"no runs in a population that holds {k} different entrants")
-        solved[name] = tournament_exponent(*(FAR if in_the_limit else NEAR), k, **setting)
+        far = solvable(FAR, setting["population"], k, replacement)
+        wide, narrow = far[-2:] if in_the_limit else NEAR
+        solved[name] = tournament_exponent(wide, narrow, k, **setting)
     parts = {name: exact(abs(n - 2) <= SLOPE, f"{n:.2f}") for name, n in solved.items()}
     return all_of({"": of_order(mild, 2), **parts}).saying(
         REPRODUCED,

@@ -99,6 +99,14 @@ def test_the_papers_exponent_sets_in_sooner_in_a_small_population():
     assert tournament_exponent(0.01, 0.001, 2, population=1000) > 2.5
 
 
+@pytest.mark.parametrize("population", [3, 10, 20])
+@pytest.mark.parametrize("k", [2, 3])
+def test_rounding_spares_the_solvable_widths_without_replacement(population, k):
+    wide, narrow = solvable(theory.FAR, population, k, replacement=False)[-2:]
+    setting = {"population": population, "initial": 3, "replacement": False}
+    assert tournament_exponent(wide, narrow, k, **setting) == pytest.approx(k + 1, abs=0.01)
+
+
 def test_widths():
     assert narrowing(0.2, 0.01) == [0.2, 0.1, 0.05, 0.02, 0.01]
     assert solvable([0.1, 0.02, 0.01], population=5000) == [0.02, 0.01]
