@@ -130,7 +130,7 @@ def set_covering(
         "stall": None if stall is None else whole("stall", stall),
         "target": optimum,
     }
-    return Experiment(made_by, source, settings, optimum, [MUTATION, REPAIR, PRUNING])
+    return Experiment(made_by, source, settings, optimum, [PRUNING, MUTATION, REPAIR])
 
 
 def _remembered(measure: Callable[[SetCover], float], problem: SetCover) -> float:

@@ -3,20 +3,17 @@
 Three claims of section XIV speak only of tournaments under random deletion. They score the
 readings, and so are no test of the paper. The primary reading has the highest `score`; among equals
 it is the closest to Beasley and Chu's own operators (schedule, greedy repair, pruning).
-
-The score is taken with tournaments of 2, 3, 6 and 12 under seed 1: C6 on 40 runs at population 250,
-C3 on 20 runs at 250 and 1000, and C8 on 20 runs at 250.
 """
 
 from collections.abc import Iterable
 
 import pandas as pd
 
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import populations, tournaments
 from fuo.analysis.margins import COST
 from fuo.analysis.rules import all_of, better
-from fuo.analysis.statistics import Estimate, NoRuns, Sample, average, gap, pooled, saving
+from fuo.analysis.statistics import Estimate, NoRuns, Sample, average, gap, pooled, saving, span
 
 LARGE = 1000  # the smallest of the paper's "larger populations"
 FIG9 = "fig09_set_covering"
@@ -61,7 +58,13 @@ def size_needs_tuning(rows: pd.DataFrame) -> Finding:
         {name: saving(sizes[1], sizes[end]) for name, sizes in curves.items()} for end in (0, -1)
     )
     parts = {"Smallest size is poor": weak, "Largest size is poor": strong}
-    return all_of({name: better(gains, COST) for name, gains in parts.items()})
+    return all_of({name: better(gains, COST) for name, gains in parts.items()}).saying(
+        REPRODUCED,
+        "In small populations a size in between saves {over_smallest} of the smallest "
+        "tournament's cost, and {over_largest} of the largest's.",
+        over_smallest=span(weak),
+        over_largest=span(strong),
+    )
 
 
 @claim(
@@ -80,7 +83,13 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
 
     before = lead(next(iter(small(rows).values())))
     shifts = {name: gap(lead(group), before) for name, group in large(rows).items()}
-    return all_of({"Best size grows": better(shifts, COST)})
+    return all_of({"Best size grows": better(shifts, COST)}).saying(
+        REPRODUCED,
+        "Large tournaments lose to small ones in the smallest population and beat them in large "
+        "ones, a swing of {swing} of the cost.",
+        when=before.value < 0 and all(before.value + each.value > 0 for each in shifts.values()),
+        swing=span(shifts),
+    )
 
 
 @claim(
@@ -90,13 +99,18 @@ def best_size_grows(rows: pd.DataFrame) -> Finding:
     "selection.",
     rule="Under random deletion, probabilities of 0.8 and 0.2 save cost over 0.5 and 0.5 on the "
     "average of the smallest and the largest tournament, and save more for the smallest.",
+    figure="extra_set_covering_score",
     served_to_choose=True,
 )
 def more_crossover_helps(rows: pd.DataFrame) -> Finding:
     more, usual = (by_size(rows, 2, crossover=rate) for rate in (0.8, 0.5))
     weak, strong = (saving(more[end], usual[end]) for end in (0, -1))
-    parts = {
-        "More crossover helps": pooled({"weak": weak, "strong": strong}),
-        "Most under weak selection": gap(weak, strong),
-    }
-    return all_of({name: better(gain, COST) for name, gain in parts.items()})
+    overall, more_if_weak = pooled({"weak": weak, "strong": strong}), gap(weak, strong)
+    parts = {"More crossover helps": overall, "Most under weak selection": more_if_weak}
+    return all_of({name: better(gain, COST) for name, gain in parts.items()}).saying(
+        REPRODUCED,
+        "It saves {on_average} of the cost on average, but all of the gain is the smallest "
+        "tournament's: the largest does worse with it.",
+        when=strong.value < 0,
+        on_average=span(overall),
+    )
