@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fuo.analysis import plots, style
-from fuo.analysis.claims import BORDERLINE, PARTLY, REPRODUCED, Finding, claim
+from fuo.analysis.claims import BORDERLINE, NOT_REPRODUCED, PARTLY, REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import deletion_gains, pick, populations, tournaments
 from fuo.analysis.margins import CLAUSES, COST, LENGTH
 from fuo.analysis.rules import all_of, better, equal, no_worse, within
@@ -104,9 +104,12 @@ def size_is_irrelevant(rows: pd.DataFrame) -> Finding:
 )
 def fuds_costs_only_weak_selection(rows: pd.DataFrame) -> Finding:
     found, weak, strong = _price_of_fuds(rows[rows["population"] != TINY])
+    larger = rows[rows["population"] > SMALL]
     return found.saying(
         PARTLY,
-        "FUDS costs weak tournaments {weak_loss}, and strong ones {strong_loss}.",
+        "FUDS costs weak tournaments {weak_loss}, and strong ones {strong_loss}. Only in the "
+        f"smallest population, {SMALL}, is that more than the paper's words allow.",
+        when=not larger.empty and _price_of_fuds(larger)[0].verdict == REPRODUCED,
         weak_loss=span(weak),
         strong_loss=span(strong),
     )
@@ -203,8 +206,8 @@ def scale_independent_deletion_never_loses(rows: pd.DataFrame) -> Finding:
 def tiny_population_changes_nothing(rows: pd.DataFrame) -> Finding:
     found, weak, strong = _price_of_fuds(select(rows, population=TINY))
     return found.saying(
-        PARTLY,
-        "FUDS then costs weak tournaments {weak_loss}, and strong ones {strong_loss}.",
+        NOT_REPRODUCED,
+        "FUDS then costs weak tournaments {weak_loss}, and even strong ones {strong_loss}.",
         weak_loss=span(weak),
         strong_loss=span(strong),
     )
@@ -220,11 +223,15 @@ def tiny_population_changes_nothing(rows: pd.DataFrame) -> Finding:
 )
 def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
     gains = deletion_gains(rows, gain, ["FUSS"])
+    largest = select(rows, population=rows["population"].max())
+    in_largest = gain(sample(largest, "FUSS-F"), sample(largest, "FUSS-R"))
     return better({"FUSS-F's gain over FUSS-R": pooled(gains)}, CLAUSES).saying(
         REPRODUCED,
-        "FUSS gains {gain} from FUDS on average, and by population {by_population}.",
+        "FUSS gains {gain} from FUDS on average, and up to {most}. In the largest population it "
+        "gains nothing.",
+        when=in_largest.value <= 0,
         gain=span(pooled(gains)),
-        by_population=span(gains),
+        most=span(max(gains.values(), key=lambda each: each.value)),
     )
 
 
