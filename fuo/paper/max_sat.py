@@ -186,13 +186,16 @@ def scale_independent_deletion_never_loses(rows: pd.DataFrame) -> Finding:
         measure, margin, _ = PROBLEMS[name]
         gains[name] = deletion_gains(select(rows, experiment=name), measure, of="S")
         parts[f"Gain on {name}"] = no_worse(gains[name], margin)
+    covers = gains.get("Set covering", {})
+    least = {name: min(own.values(), key=lambda each: each.value) for name, own in gains.items()}
     return all_of(parts).saying(
-        PARTLY,
-        "By selection, its gain over random deletion is {on_max_sat} on MAX-SAT, {on_tours} on "
-        "tours and {on_covers} on covers.",
-        on_max_sat=span(gains.get("MAX-SAT", {})),
-        on_tours=span(gains.get("Random TSP", {})),
-        on_covers=span(gains.get("Set covering", {})),
+        BORDERLINE,
+        "It makes covers {on_covers} cheaper. But it costs up to {max_sat_loss} on MAX-SAT and "
+        "makes tours up to {tour_loss} longer, which is close to our margins.",
+        when=all(each.value > 0 for each in covers.values()),
+        on_covers=span(covers),
+        max_sat_loss=span(least.get("MAX-SAT", {}), -1),
+        tour_loss=span(least.get("Random TSP", {}), -1),
     )
 
 
@@ -239,20 +242,25 @@ def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
     "M8",
     "XVI",
     "Where FUDS gains most over random deletion, scale-independent deletion gains less.",
-    rule="On random TSP under the weakest tournament, which FUDS helps most, FUDS's saving over "
-    "scale-independent deletion is positive.",
+    rule="FUDS's saving over scale-independent deletion is positive under the tournament that FUDS "
+    "helps most: the weakest on random TSP, and the strongest on set covering.",
     figure=DELETIONS,
     main=True,
 )
-def fuds_keeps_the_largest_gains(tours: pd.DataFrame) -> Finding:
-    weakest = f"TOUR{min(tournaments(tours, 'F'))}"
-    lead = deletion_gains(tours, saving, [weakest], over="S")
-    return all_of({"FUDS's saving": better(lead, LENGTH)}).saying(
+def fuds_keeps_the_largest_gains(rows: pd.DataFrame) -> Finding:
+    leads, parts = {}, {}
+    for name in rows["experiment"].unique():
+        runs, helped_most = select(rows, experiment=name), min if name == "Random TSP" else max
+        selection = f"TOUR{helped_most(tournaments(runs, 'F'))}"
+        leads[name] = deletion_gains(runs, saving, [selection], over="S")
+        parts[f"FUDS's saving on {name}"] = better(leads[name], PROBLEMS[name][1])
+    return all_of(parts).saying(
         BORDERLINE,
-        "Under {selection} the two deletions rescue the search alike: their tours differ by under "
-        "{difference}.",
-        selection=weakest,
-        difference=under(lead),
+        "Under the strongest tournament FUDS's covers are {on_covers} cheaper, as the paper says. "
+        "But under the weakest, tours differ by under {on_tours} between the two deletions.",
+        when=all(each.value > COST for each in leads.get("Set covering", {}).values()),
+        on_covers=span(leads.get("Set covering", {})),
+        on_tours=under(leads.get("Random TSP", {})),
     )
 
 
@@ -300,7 +308,7 @@ def deletions_plot(
     rows: pd.DataFrame, optima: dict[str, float | None]
 ) -> tuple[Figure, pd.DataFrame]:
     """The result against tournament size, with a panel for each problem."""
-    figure, axes = style.panels(len(optima), columns=3)
+    figure, axes = style.panels(len(optima), columns=3, height=4.2)
     tables = []
     for panel, (name, optimum) in zip(axes, optima.items(), strict=True):
         table = plots.tournament_panel(panel, select(rows, experiment=name))

@@ -114,7 +114,11 @@ def test_scale_independent_deletion_is_judged_in_each_problem_s_direction():
     assert verdict(falling, rising, rising) == NOT_REPRODUCED
 
 
-def test_fuds_must_beat_scale_independent_deletion():
-    claim = max_sat.fuds_keeps_the_largest_gains
-    assert claim(by_deletion(R=700, S=600, F=500)).verdict == REPRODUCED
-    assert claim(by_deletion(R=700, S=500, F=600)).verdict == NOT_REPRODUCED
+@pytest.mark.parametrize(("lead", "verdict"), [(50, REPRODUCED), (-50, NOT_REPRODUCED)])
+def test_fuds_must_beat_scale_independent_deletion_where_it_helps_most(lead, verdict):
+    def runs(problem, at):
+        rows = made_up(lambda size, d, _: 600 - lead * (d == "F" and size == at), [250], "SF")
+        return rows.assign(experiment=problem)
+
+    rows = pd.concat([runs("Random TSP", at=2), runs("Set covering", at=12)])
+    assert max_sat.fuds_keeps_the_largest_gains(rows).verdict == verdict
