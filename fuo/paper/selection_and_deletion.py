@@ -18,7 +18,7 @@ from fuo.analysis.claims import REPRODUCED, Finding, claim
 from fuo.analysis.margins import SHARE
 from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.rules import about, all_of, better, exact, within
-from fuo.analysis.statistics import Estimate, mean, ratio, select, span, under
+from fuo.analysis.statistics import Estimate, NoRuns, mean, ratio, select, span, under
 from fuo.compiled.jit import Array
 from fuo.compiled.random import derive
 from fuo.engine.pool import Pool
@@ -125,6 +125,8 @@ def final(shares: pd.DataFrame, scheme: str) -> pd.DataFrame:
 
 def fullest(shares: pd.DataFrame) -> dict[str, Estimate]:
     """For each scheme, the per cent of the population on a run's fullest level at the end."""
+    if shares["level"].max() < 4:
+        raise NoRuns("no runs with four or more levels; with fewer, a majority is no takeover")
     schemes = shares["scheme"].unique()
     return {s: mean(final(shares, s).max(axis=1)).linear(100, unit="%") for s in schemes}
 
