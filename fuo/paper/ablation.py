@@ -4,13 +4,15 @@ Rows name their problem in the column `experiment`.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from fuo.analysis.claims import REPRODUCED, Claim, Finding
+from fuo.analysis.rules import all_of, better
 from fuo.analysis.statistics import (
     Estimate,
     Sample,
@@ -38,6 +40,8 @@ DELETIONS = {
     "DUPWORST": "A copy, else the worst",
     "RTR": "Crowding",
 }
+UNPROTECTIVE = "R", "WORST", SPARE, "DUPR", "DUPWORST", "RTR"  # none of these protects the unfit
+MOST = 50  # per cent: a share above this is "most" of a gain
 CHOICES = _tsp.BOUNDS, _set_covering.PRUNING, _max_sat.LEVELS  # one for each problem
 
 
@@ -79,6 +83,34 @@ def shares(
         for problem in problems
         for selection in pressures
     }
+
+
+def share_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each deletion's share of FUDS's gain, in the settings where FUDS surely gains."""
+    table = {"FUDS's gain": gains(rows, "F", "R", PRACTICAL)}
+    table |= {DELETIONS[d]: shares(rows, d, PRACTICAL) for d in DELETIONS if d not in ("R", "F")}
+    sure = [name for name, gain in table["FUDS's gain"].items() if better(gain).held]
+    return pd.DataFrame({name: {row: table[row][name].text() for row in table} for name in sure})
+
+
+def only(estimates: Mapping[str, Estimate], *words: str) -> dict[str, Estimate]:
+    """The estimates of the settings that have all these words, such as a problem's name."""
+    return {name: each for name, each in estimates.items() if {*words} <= {*name.split(", ")}}
+
+
+def surely(estimates: Mapping[str, Estimate], *words: str) -> bool:
+    """Whether the gains of those settings are all surely positive."""
+    return better(only(estimates, *words)).verdict == REPRODUCED
+
+
+def surely_not(estimates: Mapping[str, Estimate], *words: str) -> bool:
+    """Whether they are all surely negative."""
+    return surely({name: each.linear(-1) for name, each in estimates.items()}, *words)
+
+
+def retest(claims: Iterable[Claim], rows: pd.DataFrame) -> Finding:
+    """One finding from the rules of several claims, on other runs than their own."""
+    return all_of({each.id: each.test(rows) for each in claims})
 
 
 def share(part: Sample, whole: Sample, base: Sample) -> Estimate:

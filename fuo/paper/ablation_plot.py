@@ -10,10 +10,26 @@ from matplotlib.figure import Figure
 from fuo.analysis import style
 from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.statistics import Estimate, mean, proportion, sample, times
-from fuo.paper.ablation import COVERS, DECEPTIVE, DELETIONS, PRESSURES, SAT, TOURS, found_within
+from fuo.paper.ablation import (
+    COVERS,
+    DECEPTIVE,
+    DELETIONS,
+    SAT,
+    STRONG,
+    TOURS,
+    TUNED,
+    WEAK,
+    found_within,
+)
 
 AXES = {TOURS: "Length", COVERS: "Cost", SAT: "Clauses satisfied"}
-SELECTIONS = dict(zip(PRESSURES, ("weak", "tuned", "strong"), strict=True))
+SELECTIONS = {
+    WEAK: f"weak: {WEAK}",
+    TUNED: f"tuned: {TUNED}",
+    STRONG: f"strong: {STRONG}",
+    "FUSS": "FUSS",
+}
+OPTIMUM, CAPPED = "optimum", "capped: slower still"
 STEP = 0.2  # between the selections of one deletion, in lines
 
 
@@ -41,11 +57,11 @@ def ablation_plot(
         if problem != DECEPTIVE:
             panel.set_xlabel(AXES[str(problem)])
         elif budget:
-            panel.set(xlabel="Optimum found (% of runs)", xlim=(-6, 106))
+            panel.set(xlabel="Solved (% of runs)", xlim=(-6, 106))
         else:
-            panel.set(xlabel="Evaluations to the optimum", xscale="log")
+            panel.set(xlabel="Evaluations needed", xscale="log")
         if (optimum := optima.get(str(problem))) is not None:
-            panel.axvline(optimum, color=style.REFERENCE, linewidth=0.9, label="optimum")
+            panel.axvline(optimum, color=style.REFERENCE, linewidth=0.9, label=OPTIMUM)
         more_is_better = problem == SAT or (problem == DECEPTIVE and bool(budget))
         panel.xaxis.set_inverted(not more_is_better)
         panel.grid(False, axis="y")
@@ -55,8 +71,18 @@ def ablation_plot(
         panel.axhspan(fuds - 0.5, fuds + 0.5, color=style.REFERENCE, alpha=0.07, linewidth=0)
     axes[0].set_yticks(range(len(lines)), [DELETIONS[each] for each in lines])
     axes[0].set_ylim(len(lines) - 0.5, -0.5)
-    style.legend(figure, 6, note=f"{LEVEL}. In every panel, better is to the right.")
+    _legend(figure)
     return figure, rounded(table)
+
+
+def _legend(figure: Figure) -> None:
+    """The selections first, by rising pressure, whichever panel shows them."""
+    entries = {line.get_label(): line for panel in figure.axes for line in panel.lines}
+    order = [*SELECTIONS.values(), OPTIMUM, CAPPED]
+    labels = [each for each in order if each in entries]
+    look = style.noted(f"{LEVEL}. In every panel, better is to the right.")
+    look |= {"handlelength": 1.2, "columnspacing": 1.4, "loc": "outside upper center"}
+    figure.legend([entries[each] for each in labels], labels, ncols=len(labels), **look)
 
 
 def _outcome(runs: pd.DataFrame, problem: Any, scheme: str, budget: int | None) -> Estimate:
@@ -75,12 +101,12 @@ def _point(estimate: Estimate) -> dict[str, Any]:
 def _draw(panel: Axes, point: Mapping[Any, Any], line: int) -> None:
     selection = point["selection"]
     ink, marker = style.SELECTIONS[selection]
-    place = line + STEP * ([*PRESSURES, "FUSS"].index(selection) - 1.5)
+    place = line + STEP * ([*SELECTIONS].index(selection) - 1.5)
     if point["capped"]:
         arrow: dict[str, Any] = {"marker": r"$\leftarrow$", "markersize": 8, "linestyle": "none"}
         panel.plot(point["mean"], place, color=ink, **arrow)
-        panel.plot([], [], color=style.REFERENCE, label="capped: slower still", **arrow)
+        panel.plot([], [], color=style.REFERENCE, label=CAPPED, **arrow)
     else:
-        label = f"{SELECTIONS[selection]}: {selection}" if selection in SELECTIONS else selection
+        label = SELECTIONS[selection]
         panel.hlines(place, max(point["low"], point["mean"] / 10), point["high"], color=ink)
         panel.plot(point["mean"], place, marker, color=ink, markersize=4.5, label=label)

@@ -4,11 +4,27 @@ W19 to W21 were written after we had seen the runs that judge them, so they only
 W22 and W23 were written at the same time, and test them on runs that we had not seen.
 """
 
+from typing import Any
+
 import pandas as pd
 
-from fuo.analysis.claims import Finding, claim
-from fuo.analysis.rules import all_of, better
-from fuo.paper.ablation import COVERS, PRACTICAL, SPARE, STRONG, WEAK, gains, pressures_of
+from fuo.analysis.claims import INCONCLUSIVE, REPRODUCED, Finding, claim
+from fuo.analysis.rules import better
+from fuo.analysis.statistics import Estimate, span
+from fuo.paper.ablation import (
+    COVERS,
+    PRACTICAL,
+    SAT,
+    STRONG,
+    TOURS,
+    UNPROTECTIVE,
+    WEAK,
+    gains,
+    only,
+    pressures_of,
+    retest,
+    surely,
+)
 
 AFTER = "written after the runs"
 
@@ -18,10 +34,15 @@ AFTER = "written after the runs"
     AFTER,
     "Crowding with weak selection beats FUDS with any tournament on tours, covers and MAX-SAT.",
     rule="On each of the three, TOUR2 with crowding gains over FUDS under each tournament.",
+    figure="extra_why_ablation",
 )
 def weak_crowding_beats_fuds(rows: pd.DataFrame) -> Finding:
-    rivals = [f"{each}-F" for each in pressures_of(rows)]
-    return all_of({s: better(gains(rows, "RTR", s, PRACTICAL, [WEAK])) for s in rivals})
+    found = _weak_crowding(rows)
+    return better(found).saying(
+        REPRODUCED,
+        "Its tours are {tours} shorter, its covers {covers} cheaper, and it satisfies {sat} more.",
+        **_by_problem(found),
+    )
 
 
 @claim(
@@ -29,10 +50,19 @@ def weak_crowding_beats_fuds(rows: pd.DataFrame) -> Finding:
     AFTER,
     "The two rules with weak selection beat FUSS on tours, covers and MAX-SAT.",
     rule="The rule of W8, under TOUR2 alone.",
+    figure="extra_why_ablation",
 )
 def weak_rules_beat_fuss(rows: pd.DataFrame) -> Finding:
-    rivals = "FUSS-R", "FUSS-F"
-    return all_of({s: better(gains(rows, "DUPWORST", s, PRACTICAL, [WEAK])) for s in rivals})
+    found = _weakly("DUPWORST", ["FUSS-R", "FUSS-F"], rows)
+    return better(found).saying(
+        REPRODUCED,
+        "Their tours are {tours} shorter, their covers {covers} cheaper, and they satisfy {sat} "
+        "more. FUSS comes closer with FUDS than with random deletion.",
+        when=all(
+            found[f"{p}, over FUSS-F"].value < found[f"{p}, over FUSS-R"].value for p in PRACTICAL
+        ),
+        **_by_problem(found),
+    )
 
 
 @claim(
@@ -41,21 +71,34 @@ def weak_rules_beat_fuss(rows: pd.DataFrame) -> Finding:
     "On covers under strong selection, FUDS beats every deletion that does not protect the unfit.",
     rule="On covers under TOUR12, FUDS gains over random deletion, the worst, sparing the best, "
     "both rules against copies, and crowding.",
+    figure="extra_why_ablation",
 )
 def fuds_wins_on_covers(rows: pd.DataFrame) -> Finding:
-    rivals = "R", "WORST", SPARE, "DUPR", "DUPWORST", "RTR"
-    return all_of({d: better(gains(rows, "F", d, [COVERS], [STRONG])) for d in rivals})
+    found = _fuds_on_covers(rows)
+    return better(found).saying(
+        REPRODUCED, "Its covers are {cheaper} cheaper.", cheaper=span(found)
+    )
 
 
 @claim(
     "W22",
     "equal evaluations",
-    "That advice also holds at equal evaluations.",
-    rule="The rules of W19, W20 and W21, when every run has 100 generations.",
+    "What W19 to W21 say also holds at equal evaluations.",
+    rule="The rules of W19, W20 and W21, when all runs have the same budget.",
+    figure="extra_why_equal",
 )
 def holds_at_equal_evaluations(rows: pd.DataFrame) -> Finding:
-    retested = weak_crowding_beats_fuds, weak_rules_beat_fuss, fuds_wins_on_covers
-    return all_of({each.id: each.test(rows) for each in retested})
+    found = retest((weak_crowding_beats_fuds, weak_rules_beat_fuss, fuds_wins_on_covers), rows)
+    closest = only(_weak_crowding(rows), SAT, f"over {STRONG}-F")
+    return found.saying(
+        INCONCLUSIVE,
+        "It holds in {held} of {settings} comparisons. The other is open: on MAX-SAT, weak "
+        "crowding satisfies only {sat} more than TOUR12 with FUDS.",
+        when=found.open == 1 and not surely(closest) and all(x.value > 0 for x in closest.values()),
+        held=found.held,
+        settings=len(found.effects),
+        sat=span(closest),
+    )
 
 
 @claim(
@@ -64,7 +107,40 @@ def holds_at_equal_evaluations(rows: pd.DataFrame) -> Finding:
     "On other instances too, weak crowding beats FUDS, and FUDS wins on covers under strong "
     "selection.",
     rule="The rules of W19 and W21 with TOUR2 and TOUR12, on the instances of W12.",
+    figure="extra_why_others",
 )
 def holds_on_other_instances(rows: pd.DataFrame) -> Finding:
-    retested = weak_crowding_beats_fuds, fuds_wins_on_covers
-    return all_of({each.id: each.test(rows) for each in retested})
+    return retest((weak_crowding_beats_fuds, fuds_wins_on_covers), rows).saying(
+        REPRODUCED,
+        "Weak crowding beats FUDS by {tours} on tours, {covers} on covers and {sat} on MAX-SAT. "
+        "Under TOUR12, FUDS's covers are {cheaper} cheaper than the other deletions'.",
+        **_by_problem(_weak_crowding(rows)),
+        cheaper=span(_fuds_on_covers(rows)),
+    )
+
+
+def _weakly(deletion: str, rivals: list[str], rows: pd.DataFrame) -> dict[str, Estimate]:
+    """The gains of TOUR2 with this deletion over some schemes."""
+    return {
+        f"{problem}, over {rival}": gain
+        for problem in PRACTICAL
+        for rival in rivals
+        for gain in gains(rows, deletion, rival, [problem], [WEAK]).values()
+    }
+
+
+def _weak_crowding(rows: pd.DataFrame) -> dict[str, Estimate]:
+    return _weakly("RTR", [f"{each}-F" for each in pressures_of(rows)], rows)
+
+
+def _fuds_on_covers(rows: pd.DataFrame) -> dict[str, Estimate]:
+    return {
+        f"over {STRONG}-{rival}": gain
+        for rival in UNPROTECTIVE
+        for gain in gains(rows, "F", rival, [COVERS], [STRONG]).values()
+    }
+
+
+def _by_problem(found: dict[str, Estimate]) -> dict[str, Any]:
+    names = {"tours": TOURS, "covers": COVERS, "sat": SAT}
+    return {name: span(only(found, problem)) for name, problem in names.items()}

@@ -10,16 +10,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import saves
 from fuo.analysis.plots import LEVEL, rounded, summary
 from fuo.analysis.readings import Choice, Option
 from fuo.analysis.rules import all_of, better, within
-from fuo.analysis.statistics import Estimate, Sample, difference, gap, sample, select
+from fuo.analysis.statistics import Estimate, Sample, difference, gap, sample, saving, select, span
 from fuo.engine.settings import RECORDS
-from fuo.paper.ablation import DELETIONS, STRONG, TOURS, gains, share
+from fuo.paper.ablation import DELETIONS, MOST, STRONG, TOURS, gains, share
 
 LENGTH = RECORDS["diversity"].index("objective")
+FIGURE = "extra_why_diversity"
+MARKERS = {"R": "o", "F": "s", "C": "^", "DUPWORST": "D"}  # all lines have the colour of TOUR12
 TITLES = {"total": "The whole population", "among_fit": "The fittest tenth"}
 WHOSE = Choice(
     "whose diversity",
@@ -72,10 +74,19 @@ def _on_reaching(curve: np.ndarray, length: float) -> np.ndarray:
     "On the TSP, FUDS improves the diversity of the population under TOUR12.",
     rule="In Figure 7's setting, tours differ in more edges under TOUR12-F than under TOUR12-R, "
     "both when the two have reached the same length and at the end.",
+    figure=FIGURE,
     choices=[WHOSE],
 )
 def fuds_keeps_tours_diverse(rows: pd.DataFrame, among: str) -> Finding:
-    return better(diversity_gains(rows, "F", "R", among))
+    found, fittest = (diversity_gains(rows, "F", "R", each) for each in (among, "among_fit"))
+    return better(found).saying(
+        REPRODUCED,
+        "With FUDS two tours differ in {everyone} more. Among the fittest tenth it is only "
+        "{fittest} more.",
+        when=all(fittest[moment].value < each.value for moment, each in found.items()),
+        everyone=span(found),
+        fittest=span(fittest),
+    )
 
 
 @claim(
@@ -83,9 +94,11 @@ def fuds_keeps_tours_diverse(rows: pd.DataFrame, among: str) -> Finding:
     "closest pair",
     "On tours, closest-pair deletion beats FUDS, although it too sees nothing but fitness.",
     rule="On tours, under each tournament, closest-pair deletion gains over FUDS.",
+    figure="extra_why_ablation",
 )
 def closest_pair_beats_fuds(rows: pd.DataFrame) -> Finding:
-    return better(gains(rows, "C", "F", [TOURS]))
+    found = gains(rows, "C", "F", [TOURS])
+    return better(found).saying(REPRODUCED, "Its tours are {shorter} shorter.", shorter=span(found))
 
 
 @claim(
@@ -94,9 +107,13 @@ def closest_pair_beats_fuds(rows: pd.DataFrame) -> Finding:
     "If it wins by thinning copies, it keeps the fittest tours more diverse than FUDS does.",
     rule="In Figure 7's setting, the fittest tenth differ in more edges under TOUR12-C than under "
     "TOUR12-F, both when the two have reached the same length and at the end.",
+    figure=FIGURE,
 )
 def closest_pair_keeps_the_fit_diverse(rows: pd.DataFrame) -> Finding:
-    return better(diversity_gains(rows, "C", "F", "among_fit"))
+    found = diversity_gains(rows, "C", "F", "among_fit")
+    return better(found).saying(
+        REPRODUCED, "Two of its fittest tours differ in {more} more.", more=span(found)
+    )
 
 
 @claim(
@@ -106,11 +123,19 @@ def closest_pair_keeps_the_fit_diverse(rows: pd.DataFrame) -> Finding:
     "often equally long. A rule that compares genomes does not.",
     rule="Under TOUR12, with distances rounded to one digit, closest-pair deletion saves less "
     "over FUDS than with exact distances, and the two rules still gain over FUDS.",
+    figure="extra_why_closest_pair",
 )
 def rounding_blinds_closest_pair(exact: pd.DataFrame, coarse: pd.DataFrame) -> Finding:
-    lead = [saves(rows, f"{STRONG}-C", f"{STRONG}-F") for rows in (exact, coarse)]
+    before, after = (saves(rows, f"{STRONG}-C", f"{STRONG}-F") for rows in (exact, coarse))
     rules = saves(coarse, f"{STRONG}-DUPWORST", f"{STRONG}-F")
-    return all_of({"Lead lost": better(gap(*lead)), "The two rules' lead": better(rules)})
+    parts = {"Lead lost": better(gap(before, after)), "The two rules' lead": better(rules)}
+    return all_of(parts).saying(
+        REPRODUCED,
+        "Rounding takes its lead over FUDS from {before} to {after}. The two rules keep {rules}.",
+        before=span(before),
+        after=span(after),
+        rules=span(rules),
+    )
 
 
 @claim(
@@ -119,10 +144,30 @@ def rounding_blinds_closest_pair(exact: pd.DataFrame, coarse: pd.DataFrame) -> F
     "If FUDS's levels are just too wide to tell copies apart, narrow levels close most of the gap.",
     rule="Under TOUR12, FUDS with 10,000 levels gives over 50 % of closest-pair deletion's gain "
     "over FUDS with the usual 16.",
+    figure="extra_why_closest_pair",
 )
 def narrow_levels_catch_up(usual: pd.DataFrame, narrow: pd.DataFrame) -> Finding:
     fuds, closest = (sample(usual, f"{STRONG}-{each}") for each in "FC")
-    return within(share(sample(narrow, f"{STRONG}-F"), closest, fuds), 50)
+    found = share(sample(narrow, f"{STRONG}-F"), closest, fuds)
+    return within(found, MOST).saying(
+        REPRODUCED,
+        "With 10,000 levels FUDS gets {share} of closest-pair deletion's lead.",
+        share=span(found),
+    )
+
+
+def leads_over_fuds(
+    exact: pd.DataFrame, narrow: pd.DataFrame, coarse: pd.DataFrame
+) -> dict[str, dict[str, Estimate]]:
+    """The savings behind W17 and W18, by the kind of distances and the deletion."""
+    fuds = f"{STRONG}-F"
+    leads = {
+        name: {DELETIONS[d]: saves(rows, f"{STRONG}-{d}", fuds) for d in ("DUPWORST", "C")}
+        for name, rows in {"Exact distances": exact, "Distances of one digit": coarse}.items()
+    }
+    narrowed = saving(sample(narrow, fuds), sample(exact, fuds))
+    leads["Exact distances"]["FUDS, 10,000 levels"] = narrowed
+    return leads
 
 
 def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
@@ -143,8 +188,12 @@ def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
                     points.append(point | summary(values))
             if points:
                 tables.append(table := pd.DataFrame(points))
-                label = DELETIONS[runs["deletion"].iloc[0]]
-                style.curve(panel, table["length"], table, str(scheme), label=label)
+                deletion = runs["deletion"].iloc[0]
+                look = style.line(str(scheme), markers=True) | {"marker": MARKERS[deletion]}
+                look |= {"label": DELETIONS[deletion], "markevery": (2 * len(tables) % 8, 8)}
+                panel.plot(table["length"], table["mean"], **look)
+                band = table["length"], table["low"], table["high"]
+                panel.fill_between(*band, color=look["color"], alpha=0.08, linewidth=0)
         panel.set(title=title, xlabel="Length of the best tour so far")
     axes[0].set(ylabel="Edges in which two tours differ", ylim=(0, None))
     axes[0].invert_xaxis()

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
+from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, UNWRITTEN
 from fuo.analysis.statistics import sample
-from fuo.paper import tour_diversity
+from fuo.paper import advice, tour_diversity
 from fuo.paper import why_it_works as why
 from fuo.paper.ablation import (
     COVERS,
@@ -22,6 +22,7 @@ from fuo.paper.ablation import (
     found_within,
     random_formulas,
     share,
+    share_table,
 )
 from fuo.paper.ablation_plot import ablation_plot
 
@@ -55,7 +56,15 @@ def gaining(**gains):
 AS_PREDICTED = {SPARE: 8, "WORST": 8, "DUPR": 12, "DUPWORST": 15, "RTR": 15, "C": 15, "FUSS": 12}
 OTHERWISE = {SPARE: -1, "WORST": -1, "DUPR": -1, "DUPWORST": 5, "RTR": 5, "C": 5, "FUSS": 12}
 ON_GAINS = [
-    *(each for each in why.AT_THE_STOP_RULE if each.id != "W6"),
+    why.sparing_explains_weak,
+    why.sparing_explains_strong,
+    why.copies_explain_strong,
+    why.copies_explain_weak,
+    why.two_rules_beat_fuds,
+    why.two_rules_beat_fuss,
+    why.crowding_beats_fuds,
+    advice.weak_crowding_beats_fuds,
+    advice.weak_rules_beat_fuss,
     why.advice_at_equal_evaluations,
     why.ingredients_at_equal_evaluations,
     why.advice_on_other_instances,
@@ -77,6 +86,39 @@ def test_a_claim_on_gains_can_hold_and_fail(claim):
 def test_fuds_against_the_worst_can_hold_and_fail():
     assert why.valleys_explain_the_rest(gaining(WORST=8)).verdict == REPRODUCED
     assert why.valleys_explain_the_rest(gaining(WORST=12)).verdict == NOT_REPRODUCED
+
+
+def test_fuds_on_covers_can_hold_and_fail():
+    assert advice.fuds_wins_on_covers(gaining()).verdict == REPRODUCED
+    assert advice.fuds_wins_on_covers(gaining(F=-5)).verdict == NOT_REPRODUCED
+
+
+@pytest.mark.parametrize(
+    "claim", [advice.holds_at_equal_evaluations, advice.holds_on_other_instances]
+)
+def test_the_retests_of_the_advice_can_hold_and_fail(claim):
+    rows = gaining(RTR=15, DUPWORST=15)
+    strong = rows["selection"] == "TOUR12"
+    assert claim(pd.concat([rows[~strong], gaining()[strong]])).verdict == REPRODUCED
+    rows, strongly = (
+        gaining(FUSS=5),
+        gaining(F=1, R=5, WORST=5, SPARE16=5, DUPR=5, DUPWORST=5, RTR=5),
+    )
+    assert claim(pd.concat([rows[~strong], strongly[strong]])).verdict == NOT_REPRODUCED
+
+
+def test_a_summary_stands_only_if_the_same_settings_fail():
+    rows, losing = gaining(DUPWORST=15), gaining(DUPWORST=5)
+    for problem, fits in ((COVERS, True), (TOURS, False)):
+        there = (rows["experiment"] == problem) & (rows["selection"] == "TOUR12")
+        verdict = why.two_rules_beat_fuds(pd.concat([rows[~there], losing[there]]))
+        assert verdict.verdict == PARTLY
+        assert (verdict.summary != UNWRITTEN) == fits
+
+
+def test_shares_are_listed_only_where_fuds_surely_gains():
+    assert share_table(gaining(F=-1)).empty
+    assert share_table(gaining(WORST=5)).shape == (7, 9)
 
 
 def test_most_of_the_gain_means_over_half():
