@@ -127,8 +127,6 @@ def optimize(
         _with_progress(finish, search, progress)
     except (Exception, KeyboardInterrupt) as error:
         _last = _kept_after(error, search)
-        if isinstance(vars(error).get("result", _last), Result):  # keep a user's own attribute
-            vars(error)["result"] = _last
         raise
     _last = result_of(search)
     if not search.finished:
@@ -138,13 +136,13 @@ def optimize(
 
 
 def _kept_after(error: BaseException, run: Run) -> Result:
-    """What a run had found when it failed. The error gets a note that says where to find it."""
+    """What a run had found when it failed. The error gets it too, and a note that says so."""
     result, place = result_of(run), "fuo.last_result()"
-    if unbeatable := vars(error).pop("_unbeatable", None):
-        vars(error)["before"], place = result, "this error's attribute `before`"
-        count = run.evaluations + 1
-        found: Any = {"evaluations": count, "found_at": count, "stop": "target"}
-        result = replace(result, **found, **unbeatable)
+    if isinstance(vars(error).get("result", result), Result):  # keep a user's own attribute
+        vars(error)["result"] = result
+    if unbeatable := vars(error).pop("_unbeatable", None):  # refused, so not in the population
+        count, place = run.evaluations + 1, "this error's attribute `result`"
+        result = replace(result, evaluations=count, found_at=count, stop="target", **unbeatable)
         error.add_note("That solution is kept in fuo.last_result().")
     if run.evaluations:
         error.add_note(

@@ -222,7 +222,7 @@ def test_an_infinitely_good_solution_is_refused_and_kept(value, how):
     result = fuo.last_result()
     assert np.array_equal(result.best, seen[49]) and result.objective >= 1e300
     assert (result.found_at, result.stop) == (50, "target") and "no allowed" not in str(result)
-    assert caught.value.before.objective == max(x.sum() for x in seen[:49])
+    assert caught.value.result.objective == max(x.sum() for x in seen[:49])
 
 
 @pytest.mark.parametrize(
