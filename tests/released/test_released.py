@@ -1,5 +1,6 @@
 """What each release saved opens, and goes on exactly as it would have there."""
 
+import functools
 import gzip
 import json
 import pickle
@@ -7,11 +8,14 @@ import runpy
 import shutil
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import fuo
+from fuo import fingerprint
 from fuo.sweeps.store import Store
+from fuo.sweeps.tasks import plan
 
 HERE = Path(__file__).parent
 MAKE = runpy.run_path(str(HERE / "make.py"))
@@ -49,3 +53,22 @@ def test_a_store_is_reused_and_holds_todays_rows(tmp_path, release):
     with Store(store) as opened:
         assert len(opened) == len(stored) == 4 * len(PROBLEMS[release])
     assert stored.equals(fuo.sweep(*arguments, **MAKE["SWEEP"]).drop(columns="seconds"))
+
+
+@pytest.mark.parametrize(
+    ("space", "key"),
+    [
+        (fuo.Bits(4), "c73146ae08ee3aea3351"),
+        (fuo.Box(0, 1, n=4), "0b7428e2c4f39ab80951"),
+        (fuo.Integers(0, 3, n=4), "f6947371f5f177585606"),
+        (fuo.Permutations(4), "995964ced79bb78c259a"),
+        (fuo.Genome(list, max), "ed8a4b58ee4280c8b905"),
+    ],
+    ids=repr,
+)
+def test_a_function_has_the_key_that_2cb4028_gave_it(monkeypatch, space, key):
+    """Apart from what differs between installations: Python's version and the libraries' dates."""
+    monkeypatch.setattr(fingerprint, "sys", SimpleNamespace(version="3", modules=sys.modules))
+    monkeypatch.setattr(fingerprint, "_installed", functools.cache(lambda module: "installed"))
+    problem = fuo.Function(sum, space, version=2)
+    assert plan(problem, fuo.Scheme("mine", select=max), evaluations=9)[0].key == key
