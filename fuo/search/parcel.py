@@ -39,7 +39,8 @@ class Parcel:
 
     def __init__(self, packed: bytes) -> None:
         self.content, self._code, imported, sender = pickle.loads(packed)
-        if sender != _THIS_PROCESS:  # a dask worker may be a thread of the user's own process
+        self._apart = sender != _THIS_PROCESS  # a dask worker may be a thread of the user's process
+        if self._apart:
             sys.modules.update(imported)  # for an import inside a function to find
         self._generators: dict[Any, bytes | None] = {}  # each with its state, until it is reseeded
         self._searches, self._lock = 3 if self._code else 0, threading.Lock()
@@ -58,6 +59,9 @@ class Parcel:
                     warn(_OWN_NOISE)
             if self._searches:  # not just once, since the first evaluation may create one
                 self._searches -= 1
+                if self._apart:  # a module that each worker imports may seed the global generators
+                    np.random.seed()
+                    random.seed()
                 for generator in _generators_in(self._code):
                     self._generators.setdefault(generator, _state(generator))
 

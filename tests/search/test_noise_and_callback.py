@@ -1,7 +1,9 @@
 """Noisy functions, and the callback of a single run."""
 
 import functools
+import os
 import random
+import time
 
 import numpy as np
 import pytest
@@ -86,6 +88,22 @@ def test_workers_do_not_replay_a_generator_of_the_users(kind):
     with pytest.warns(UserWarning, match="required argument `rng`") as caught:
         rows = fuo.sweep(problem, "auto", runs=40, jobs=2, **SMALL)
     assert rows["objective"].nunique() == 40 and len(caught) == 1
+
+
+def test_workers_do_not_replay_a_global_seed_that_an_import_sets(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "own_seeded.py").write_text("import numpy as np\nnp.random.seed(0)")
+
+    def function(x):
+        import own_seeded  # noqa: F401
+
+        (tmp_path / f"{os.getpid()}.ready").touch()
+        while len([*tmp_path.glob("*.ready")]) < 2:  # so that both workers get a run
+            time.sleep(0.02)
+        return np.random.random()
+
+    rows = fuo.sweep(fuo.Function(function, BOX), "TOUR2-R", runs=2, jobs=2, **SMALL)
+    assert rows["objective"].nunique() == 2
 
 
 @pytest.mark.parametrize("how", [{}, {"batch": 5}])
