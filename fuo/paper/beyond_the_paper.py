@@ -124,8 +124,9 @@ def tally(table: pd.DataFrame) -> pd.DataFrame:
 def duel_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     """A table of duels as a heat map per budget."""
     budgets = table.groupby("budget")
-    figure, axes = style.panels(len(budgets), 3, 2 + 0.22 * table["problem"].nunique())
-    order = table["problem"].unique()  # only the first panel names its rows
+    figure, axes = style.panels(len(budgets), 3, 2 + 0.22 * max(table["problem"].nunique(), 10))
+    figure.set_figwidth(style.WIDTH)  # the problems' names need it, even beside one panel
+    order = table["problem"].unique()  # only the panels on the left name their rows
     for panel, (budget, cells) in zip(axes, budgets, strict=True):
         marked = cells.assign(mark=cells["outcome"].map(MARKS))
         shares, marks = (
@@ -133,9 +134,10 @@ def duel_plot(table: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
         )
         look = {"cmap": "RdBu", "vmin": 0, "vmax": 1, "cbar": False, "linewidths": 0.5}
         panel.grid(False)
-        sns.heatmap(shares, annot=marks, fmt="", yticklabels=panel is axes[0], ax=panel, **look)
+        sns.heatmap(shares, annot=marks, fmt="", yticklabels=panel in axes[::3], ax=panel, **look)
         panel.set(title=f"{budget:,} evaluations", xlabel="", ylabel="")
         panel.tick_params("x", labelrotation=90)
+        panel.tick_params("y", labelrotation=0)
     label = "Share of pairs of runs in which auto ends better"
     figure.colorbar(axes[0].collections[0], ax=axes, label=label, shrink=0.7)
     return figure, table.round(3)

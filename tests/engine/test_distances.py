@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 import fuo
 from fuo.engine.run import Run
 from fuo.engine.settings import Settings
-from fuo.problems import TSP, Deceptive, MaxSat, Problem, RandomTSP, below
+from fuo.problems import TSP, Deceptive, MaxSat, Problem, RandomTSP, SetCover, below
 
 SMALL = {"population": 30, "evaluations": 300, "seed": 1}
 
@@ -90,6 +90,7 @@ CASES = {
     "one-way paths": (RandomTSP(6, "swap", False, False).instance(1, 0), edges(tuple, False)),
     "two cities": (TSP([[0, 1], [1, 0]]), edges(frozenset, True)),
     "packed bits": (MaxSat(70, [*LITERALS, [1], [-1]]), differing),
+    "covers": (SetCover(range(1, 71), abs(LITERALS[:40]) - 1), differing),
     "deceptive": (Deceptive(1e-6), straight),
     "bits": (fuo.Function(total, fuo.Bits(7)), differing),
     "integers": (fuo.Function(total, fuo.Integers(0, 3, 4)), differing),
@@ -139,6 +140,14 @@ def test_diversity_is_the_mean_of_the_same_distances(name):
     fit = [each for each, score in zip(result.population, scores, strict=True) if score >= least]
     means = [np.mean([distance(*p) for p in combinations(g, 2)]) for g in (result.population, fit)]
     assert result.diversity.iloc[-1].tolist()[2:] == pytest.approx(means, rel=1e-3)
+
+
+def test_a_run_that_needs_no_distances_measures_none():
+    space = numbers(distance=lambda a, b: 1 / 0)
+    for scheme in ("FUSS-F", fuo.Scheme("oldest", delete=lambda fitness, parent, rng: 0)):
+        assert fuo.maximize(abs, space, scheme, **SMALL).stop == "budget"
+    with pytest.raises(ZeroDivisionError):
+        fuo.maximize(abs, space, "FUSS-RTR", **SMALL)
 
 
 def test_the_diversity_of_a_large_population_is_estimated_from_some_pairs():
