@@ -8,15 +8,15 @@ from fuo.errors import warn
 _TOO_WIDE = 100  # times the range of values met, for one level
 
 
-def check_levels(population: Population, first: float) -> None:
-    """Warn if fixed bounds kept a whole run on one level. `first` is the run's first fitness.
+def check_levels(population: Population, met: list[float]) -> None:
+    """Warn if fixed bounds kept a whole run on one level. `met` is its first and best fitness.
 
     FUDS never empties a level while another is fuller, so the last population speaks for the run.
     """
     state, sizes = population.state, population.levels.sizes
     if state["widening"] or len(sizes) < 2 or np.count_nonzero(sizes) > 1:
         return
-    values = np.append(population.fitness[occupied(population)], first)
+    values = np.append(population.fitness[occupied(population)], met)
     least, most = values.min(where=values > -np.inf, initial=np.inf), values.max()
     if least >= most:  # no bounds can tell equal values apart
         return

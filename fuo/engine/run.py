@@ -267,7 +267,8 @@ class Run:
         if self._watching and due and self.evaluations >= state.initial:
             self._diversity.append(self._measure())
         if self.settings.bounds and self.finished and self.evaluations > self.settings.population:
-            check_levels(self._population, loop.fitness_of(state, self._history[0][1]))
+            met = [loop.fitness_of(state, each) for each in (self._history[0][1], state["best"])]
+            check_levels(self._population, met)
 
     def _measure(self) -> list[float]:
         slots = occupied(self._population)

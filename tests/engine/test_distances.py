@@ -118,7 +118,7 @@ def steps(problem, scheme, population=8, children=150):
             del alive[dead]
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [name for name in CASES if name != "covers"])  # `ask` repairs none
 def test_a_deletion_is_shown_the_childs_distances(name):
     (problem, distance), shown = CASES[name], []
 

@@ -50,6 +50,16 @@ def test_bounds_that_do_no_harm_bring_no_warning():
     fuo.maximize(lambda bits: 0, fuo.Bits(20), "TOUR2-F", bounds=(0, 1), **SMALL)
 
 
+@pytest.mark.filterwarnings("error")
+def test_bounds_are_not_blamed_for_a_population_that_has_lost_its_best():
+    search = fuo.AskTell(
+        fuo.Bits(8), "RAND-F", bounds=(10, 40), population=4, evaluations=200, seed=1
+    )
+    for value in [5, 15, *[1, 2] * 99]:
+        search.tell(search.ask(), value)
+    assert search.finished and search.result.objectives.max() <= 2
+
+
 def test_the_bounds_of_many_cities_need_no_matrix():
     cities = TSP.from_coordinates(np.random.default_rng(1).uniform(0, 1e6, (2000, 2)))
     cities.objective(range(2000))  # compiles
