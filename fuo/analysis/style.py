@@ -8,6 +8,7 @@ import re
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
@@ -190,7 +191,7 @@ def legend(figure: Figure, columns: int = 5, note: str | None = None) -> None:
         if count == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:
             break
         drawn.remove()
-    width, height = drawn.get_window_extent().size / figure.dpi
+    width, height = np.divide(drawn.get_window_extent().size, figure.dpi)
     figure.set_figwidth(max(figure.get_figwidth(), width + 0.2))
     figure.set_figheight(figure.get_figheight() + max(height - LEGEND_HEIGHT, 0))
 
@@ -198,7 +199,7 @@ def legend(figure: Figure, columns: int = 5, note: str | None = None) -> None:
 def legends_inside(figure: Figure, note: str | None = None) -> None:
     """A legend in each panel or, if one would fill too much of its panel, one above them all."""
     legends = [panel.legend(**noted(note)) for panel in figure.axes]
-    room = 0.7 * figure.axes[0].bbox.size
+    room = np.multiply(0.7, figure.axes[0].bbox.size)
     if any((each.get_window_extent().size > room).any() for each in legends):
         for each in legends:
             each.remove()
