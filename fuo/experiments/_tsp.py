@@ -90,7 +90,8 @@ def tsp(
         symmetric: False draws each direction of a road separately.
         closed: False leaves out the way home.
         bounds: of FUDS's levels. "typical" reaches from the fitness of a typical random tour to
-            that of the shortest possible; any `bounds` of `fuo.optimize` may be given instead.
+            that of the shortest possible, or over the range seen if a tour might have no length.
+            Any `bounds` of `fuo.optimize` may be given instead.
         stall: the generations without improvement that end a run.
 
     >>> print(tsp(cities=30).compare(["TOUR4-R", "TOUR4-F"], population=250, runs=20))
@@ -131,8 +132,12 @@ def _source(problem: TSP | RandomTSP | None, **options: object) -> TSP | RandomT
 def _typical_bounds(source: TSP | RandomTSP) -> Bounds:
     if isinstance(source, RandomTSP):
         return _random_bounds(source.cities, source.symmetric, source.closed)
+    try:
+        best = source.bounds()[1]
+    except InputError:  # as with many roads of length 0, where no fitness can be ruled out
+        return None
     typical = typical_objective(source)
-    return (1 / typical if 0 < typical < math.inf else 0), source.bounds()[1]
+    return (1 / typical if 0 < typical < math.inf else 0), best
 
 
 @cache

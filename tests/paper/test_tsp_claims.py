@@ -8,6 +8,7 @@ from fuo import experiments
 from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fuo.analysis.readings import every_reading
 from fuo.paper import tsp
+from fuo.problems import TSP
 from fuo.sweeps.tasks import plan
 
 SIZES = (2, 3, 4, 6, 8, 12)
@@ -164,3 +165,8 @@ def test_readings_share_the_runs_that_their_choices_cannot_affect():
         return len({task.key for (task,) in tasks})
 
     assert (distinct("FUSS-F"), distinct("FUSS-R"), distinct("TOUR4-R")) == (32, 8, 8)
+
+
+def test_an_instance_whose_tours_may_be_free_gets_levels_over_the_range_seen():
+    twins = TSP([[0, 0, 3, 4], [0, 0, 5, 6], [7, 8, 0, 0], [9, 2, 0, 0]])
+    assert experiments.tsp(problem=twins).settings["bounds"] is None
