@@ -96,7 +96,7 @@ def tsp(
 
     >>> print(tsp(cities=30).compare(["TOUR4-R", "TOUR4-F"], population=250, runs=20))
     """
-    options = {"move": move, "closed": closed}
+    options: dict = {"move": move, "closed": closed}
     made_by = partial(
         tsp,
         cities=cities,
