@@ -139,7 +139,7 @@ class Scheme:
         `rng` is the generator of the user's own functions.
         """
         state, image, kind = population.state, image_of(population), _population_type()
-        kept = [image]
+        kept: list[Any] = [image]
         state["image"] = image.ctypes.data
         state["intensity"], state["reach"] = self._select.number, self._delete.number
         for role, part in (("select", self._select), ("delete", self._delete)):
