@@ -18,7 +18,7 @@ from fuo.reproduce import Notebook
 
 PAPERS = [f"{s}-{d}" for s in ["TOUR2", "TOUR4", "TOUR12", "FUSS"] for d in "RF"]
 ALONE: dict[str, Any] = {"population": 1, "crossover": 0}  # the usual form of FFA
-RATES = {"crossover": 0.5, "mutation": 0.5}  # those of "auto"
+RATES: dict[str, Any] = {"crossover": 0.5, "mutation": 0.5}  # those of "auto"
 GENERATIONS = (500, 150, 50, 15)  # the pilots divide a budget by these, to get their populations
 GAINS: dict[str, tuple[Any, int, float]] = {  # its measure, 1 if more is better, and the margin
     "% shorter": (saving, -1, margins.LENGTH),
@@ -61,7 +61,7 @@ class Contest:
 
     def best_of(self, nb: Notebook, schemes: list[str], budget: int) -> tuple[str, dict[str, Any]]:
         """The scheme, and its population and rates, with the best mean under another seed."""
-        pilots = {
+        pilots: dict[str, Any] = {
             "population": [budget // generations for generations in GENERATIONS],
             "evaluations": budget,
             "runs": nb.pick(paper=self.pilots, quick=1),
