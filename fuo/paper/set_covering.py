@@ -9,11 +9,11 @@ from functools import partial
 
 import pandas as pd
 
-from fuo.analysis.claims import Finding, claim
+from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import deletion_gains, populations, saves, tournaments, tuned, worst
 from fuo.analysis.margins import COST
-from fuo.analysis.rules import RISK, all_of, better, equal, no_worse
-from fuo.analysis.statistics import Estimate, average, gap, sample, saving, select
+from fuo.analysis.rules import HOLDS, RISK, all_of, better, equal, no_worse
+from fuo.analysis.statistics import Estimate, average, gap, sample, saving, select, span, under
 from fuo.paper.set_covering_operators import FIG9, LARGE, by_size, large, small
 
 Effect = Callable[[pd.DataFrame], Estimate]
@@ -43,7 +43,20 @@ def _for_tournaments(rows: pd.DataFrame) -> Estimate:
 )
 def fuds_always_helps(rows: pd.DataFrame) -> Finding:
     gains = deletion_gains(rows, saving)
-    return all_of({"FUDS helps": better(gains, COST)})
+    finding = all_of({"FUDS helps": better(gains, COST)})
+    effects = zip(gains, finding.effects, strict=True)
+    unsure = {name: gains[name] for name, effect in effects if effect["outcome"] != HOLDS}
+    return finding.saying(
+        INCONCLUSIVE,
+        "FUDS surely helps in {held} of {settings} settings and surely harms in none; it makes "
+        "every tournament's covers cheaper, by {tournament_saving}. For FUSS in the largest "
+        "population its saving of {open_saving} cannot be told from none.",
+        when=list(unsure) == [f"FUSS, P = {rows['population'].max()}"],
+        held=finding.held,
+        settings=len(gains),
+        tournament_saving=span({k: x for k, x in gains.items() if k.startswith("TOUR")}),
+        open_saving=span(unsure),
+    )
 
 
 @claim(
@@ -64,11 +77,14 @@ def fuss_catches_up(rows: pd.DataFrame) -> Finding:
         lambda group: saving(sample(group, "FUSS-R"), tuned(group, "R")),
         large(rows if larger.empty else larger),
     )
-    return all_of(
-        {
-            "Best size beats FUSS-R": better(behind, COST),
-            "FUSS-R matches best size": no_worse(ahead, COST),
-        }
+    trails, matches = better(behind, COST), no_worse(ahead, COST)
+    return all_of({"Best size beats FUSS-R": trails, "FUSS-R matches best size": matches}).saying(
+        INCONCLUSIVE,
+        "In small populations the tuned tournament's covers are {small_gap} cheaper than FUSS's. "
+        "In the largest FUSS's are {large_gap} dearer, too close to the margin to call.",
+        when=trails.verdict == REPRODUCED and all(each.value < 0 for each in ahead.values()),
+        small_gap=span(behind),
+        large_gap=span(ahead, -1),
     )
 
 
@@ -77,8 +93,8 @@ def fuss_catches_up(rows: pd.DataFrame) -> Finding:
     "XIV, XVI",
     "On set covering with small populations, FUSS beats the tournaments whose size is poorly set: "
     "very low or very high.",
-    rule="In each population under 1000, FUSS-R's saving over the smallest TOURx-R is positive, and "
-    "so is that over the largest. C2 tests that it loses to a well set size.",
+    rule="In each population under 1000, FUSS-R's saving over the smallest TOURx-R is positive, "
+    "and so is that over the largest. C2 tests that it loses to a well set size.",
     figure=FIG9,
     main=True,
 )
@@ -88,7 +104,15 @@ def fuss_beats_the_extremes(rows: pd.DataFrame) -> Finding:
 
     weak, strong = (_each(partial(over, end), small(rows)) for end in (0, -1))
     parts = {"FUSS-R beats smallest size": weak, "FUSS-R beats largest size": strong}
-    return all_of({name: better(gains, COST) for name, gains in parts.items()})
+    finding = all_of({name: better(gains, COST) for name, gains in parts.items()})
+    return finding.saying(
+        NOT_REPRODUCED,
+        "FUSS loses even to these: its covers are {over_smallest} dearer than the smallest "
+        "tournament's, and {over_largest} dearer than the largest's.",
+        when=not finding.open,
+        over_smallest=span(weak, -1),
+        over_largest=span(strong, -1),
+    )
 
 
 @claim(
@@ -100,7 +124,16 @@ def fuss_beats_the_extremes(rows: pd.DataFrame) -> Finding:
 )
 def fuss_trails_even_with_fuds(rows: pd.DataFrame) -> Finding:
     behind = _each(partial(_tuned_over, "FUSS-F"), small(rows))
-    return all_of({"Best size beats FUSS-F": better(behind, COST)})
+    finding = all_of({"Best size beats FUSS-F": better(behind, COST)})
+    first, *others = behind
+    return finding.saying(
+        INCONCLUSIVE,
+        "In the smallest population the tuned tournament's covers are {smallest} cheaper. In the "
+        "next its saving of {next} cannot be told from none.",
+        when=[effect["outcome"] == HOLDS for effect in finding.effects] == [True, False],
+        smallest=span(behind[first]),
+        next=span({name: behind[name] for name in others}),
+    )
 
 
 @claim(
@@ -117,7 +150,16 @@ def size_matters_less_with_fuds(rows: pd.DataFrame) -> Finding:
 
     random, fuds = (_each(partial(tuning, deletion), populations(rows)) for deletion in "RF")
     narrowing = {name: gap(random[name], fuds[name]) for name in random}
-    return all_of({"Size matters less under FUDS": better(narrowing, COST)})
+    finding = all_of({"Size matters less under FUDS": better(narrowing, COST)})
+    return finding.saying(
+        INCONCLUSIVE,
+        "FUDS narrows the gap between the best and the worst size by {narrowing} of the cost. "
+        "That is sure in {held} of {populations} populations, and open in the rest.",
+        when=finding.held > 0 and all(each.value > 0 for each in narrowing.values()),
+        narrowing=span(narrowing),
+        held=finding.held,
+        populations=len(narrowing),
+    )
 
 
 @claim(
@@ -131,7 +173,12 @@ def size_matters_less_with_fuds(rows: pd.DataFrame) -> Finding:
 )
 def worst_with_fuds_equals_best_without(rows: pd.DataFrame) -> Finding:
     savings = _each(lambda group: saving(worst(group, "F"), tuned(group, "R")), large(rows))
-    return equal(savings, COST)
+    return equal(savings, COST).saying(
+        INCONCLUSIVE,
+        "The two means differ by under {difference}, but these runs cannot place the true "
+        "difference inside or outside the margin.",
+        difference=under(savings),
+    )
 
 
 @claim(
@@ -161,4 +208,10 @@ def other_instances_agree(rows: pd.DataFrame, on_scp42: pd.DataFrame) -> Finding
             parts[label] = better({k: x.linear(sign, unit="%") for k, x in found.items()}, COST)
         else:
             parts[label] = equal({k: gap(x, expected) for k, x in found.items()}, COST)
-    return all_of(parts)
+    return all_of(parts).saying(
+        REPRODUCED,
+        "On the other instances too FUDS helps FUSS and the average tournament, the latter by "
+        "{tournament_saving}, and FUSS trails the tuned tournament.",
+        when=all(effect(x).value > 0 for effect in effects.values() for x in instances.values()),
+        tournament_saving=span(_each(_for_tournaments, instances)),
+    )
