@@ -9,7 +9,7 @@ from functools import partial
 
 import pandas as pd
 
-from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Finding, claim
+from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import deletion_gains, populations, saves, tournaments, tuned, worst
 from fuo.analysis.margins import COST
 from fuo.analysis.rules import HOLDS, RISK, all_of, better, equal, no_worse
@@ -79,10 +79,10 @@ def fuss_catches_up(rows: pd.DataFrame) -> Finding:
     )
     trails, matches = better(behind, COST), no_worse(ahead, COST)
     return all_of({"Best size beats FUSS-R": trails, "FUSS-R matches best size": matches}).saying(
-        INCONCLUSIVE,
+        PARTLY,
         "In small populations the tuned tournament's covers are {small_gap} cheaper than FUSS's. "
-        "In the largest FUSS's are {large_gap} dearer, too close to the margin to call.",
-        when=trails.verdict == REPRODUCED and all(each.value < 0 for each in ahead.values()),
+        "FUSS comes closer in the largest, but its covers are still {large_gap} dearer.",
+        when=trails.verdict == REPRODUCED and matches.verdict == NOT_REPRODUCED,
         small_gap=span(behind),
         large_gap=span(ahead, -1),
     )

@@ -97,14 +97,14 @@ def test_fuss_need_not_match_at_1000_if_a_larger_population_is_run():
 def test_other_instances_are_compared_with_our_scp42_and_not_with_the_paper():
     usual, contrary = made_up(papers_cost, [250]), made_up(contrary_cost, [250])
     assert claims.other_instances_agree(contrary, contrary).verdict == REPRODUCED
-    assert claims.other_instances_agree(usual, contrary).verdict == NOT_REPRODUCED
+    assert claims.other_instances_agree(contrary, usual).verdict == NOT_REPRODUCED
 
 
 def test_an_effect_that_only_the_other_instances_show_counts_against_their_likeness():
     flat = made_up(lambda *_: 530, [250])
     helped = made_up(lambda size, deletion, _: 530 - 10 * (size > 0 and deletion == "F"), [250])
     assert claims.other_instances_agree(flat, flat).verdict == REPRODUCED
-    assert claims.other_instances_agree(flat, helped).verdict == PARTLY
+    assert claims.other_instances_agree(helped, flat).verdict == PARTLY
 
 
 @pytest.mark.parametrize(("sign", "verdict"), [(1, REPRODUCED), (-1, NOT_REPRODUCED)])
