@@ -11,7 +11,7 @@ import pandas as pd
 from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED, Finding, claim
 from fuo.analysis.contrasts import schemes_of
 from fuo.analysis.rules import all_of, better, within
-from fuo.analysis.statistics import difference, mean, saving, span, times, under
+from fuo.analysis.statistics import difference, mean, saving, span, times
 from fuo.paper.ablation import (
     COVERS,
     MOST,
@@ -195,14 +195,15 @@ def two_rules_beat_fuds(rows: pd.DataFrame) -> Finding:
     return better(found).saying(
         PARTLY,
         "Their tours are {tours} shorter than FUDS's, and under TOUR2 they satisfy {sat} more. "
-        "On covers they differ from FUDS by under {covers_weak} under TOUR2, but under TOUR12 "
-        "theirs cost {covers_strong} more.",
+        "On covers their gain of {covers_weak} under TOUR2 is not sure, and under TOUR12 theirs "
+        "cost {covers_strong} more.",
         when=surely(found, TOURS)
         and surely(found, SAT, WEAK)
-        and surely_not(found, COVERS, STRONG),
+        and surely_not(found, COVERS, STRONG)
+        and better(only(found, COVERS, WEAK)).verdict == INCONCLUSIVE,
         tours=span(only(found, TOURS)),
         sat=span(only(found, SAT, WEAK)),
-        covers_weak=under(only(found, COVERS, WEAK)),
+        covers_weak=span(only(found, COVERS, WEAK)),
         covers_strong=span(only(found, COVERS, STRONG), -1),
     )
 

@@ -109,6 +109,8 @@ def test_the_retests_of_the_advice_can_hold_and_fail(claim):
 
 def test_a_summary_stands_only_if_the_same_settings_fail():
     rows, losing = gaining(DUPWORST=15), gaining(DUPWORST=5)
+    tied = (rows["experiment"] == COVERS) & (rows["scheme"] == "TOUR2-DUPWORST")
+    rows.loc[tied, "objective"] += 5
     for problem, fits in ((COVERS, True), (TOURS, False)):
         there = (rows["experiment"] == problem) & (rows["selection"] == "TOUR12")
         verdict = why.two_rules_beat_fuds(pd.concat([rows[~there], losing[there]]))
