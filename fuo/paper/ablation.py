@@ -139,7 +139,7 @@ def found_within(rows: pd.DataFrame, scheme: str, budget: int) -> Sample:
     """100 for each run that found the optimum within the budget, and 0 for the others."""
     taken = times(rows, scheme)
     found = ~taken.censored & (taken.values <= budget)
-    return replace(taken, values=100.0 * found, censored=np.zeros_like(found))
+    return replace(taken, values=100 * found.astype(np.float64), censored=np.zeros_like(found))
 
 
 def random_formulas(count: int, variables: int, seed: int) -> list[MaxSat]:

@@ -189,8 +189,9 @@ def diversity_plot(rows: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
             if points:
                 tables.append(table := pd.DataFrame(points))
                 deletion = runs["deletion"].iloc[0]
-                look = style.line(str(scheme), markers=True) | {"marker": MARKERS[deletion]}
-                look |= {"label": DELETIONS[deletion], "markevery": (2 * len(tables) % 8, 8)}
+                look = style.line(str(scheme), markers=True)
+                look.update(marker=MARKERS[deletion], label=DELETIONS[deletion])
+                look.update(markevery=(2 * len(tables) % 8, 8))
                 panel.plot(table["length"], table["mean"], **look)
                 band = table["length"], table["low"], table["high"]
                 panel.fill_between(*band, color=look["color"], alpha=0.08, linewidth=0)
