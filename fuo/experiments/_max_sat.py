@@ -113,7 +113,7 @@ def max_sat(
     )
     if problem is None:
         sources: list[Any] = [*map(Benchmark, FORMULAS[: whole("formulas", formulas, 1, 100)])]
-        clauses = CLAUSES
+        clauses: Any = CLAUSES
     else:
         sources = _own(problem)
         clauses = sources[0].best_possible
