@@ -1,6 +1,7 @@
 """Notebook 7's own figures: a small cover, and the table of readings against the paper's words."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def features_plot(
     heights = [0.3 * max(len(lines), 1), 0.18 * sum(len(c.options) for c in readings[0].options)]
     figure, (panel, below) = style.panels(2, 1, sharex=True, height_ratios=heights)
     figure.set_size_inches(style.WIDTH, 1.1 + sum(heights))
-    centred = {"ha": "center", "va": "center", "size": 9}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "size": 9}
     for feature, cell in zip(features, table.to_dict("records"), strict=True):
         x, y = columns.index(cell["reading"]), lines.index(feature)
         ink, mark, _ = LOOKS.get(cell["outcome"], NEITHER)
