@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from fuo.analysis.readings import Choice, Option
 from fuo.checks import choice, number, probability, whole
@@ -94,8 +95,13 @@ def set_covering(
 
     >>> print(set_covering().compare(["TOUR4-R", "TOUR4-F"], population=250, runs=20))
     """
-    operators = {"flips": flips, "schedule": schedule, "repair": repair, "prune": prune}
-    rates = {"crossover": crossover, "mutation": mutation}
+    operators: dict[str, Any] = {
+        "flips": flips,
+        "schedule": schedule,
+        "repair": repair,
+        "prune": prune,
+    }
+    rates: dict[str, Any] = {"crossover": crossover, "mutation": mutation}
     made_by = partial(
         set_covering,
         problem=problem,
@@ -112,7 +118,7 @@ def set_covering(
     named = (
         Benchmark(choice("benchmark", problem, SET_COVERS)) if isinstance(problem, str) else problem
     )
-    source = named.replace(cheapest=CHEAPEST, **operators)
+    source: Any = named.replace(cheapest=CHEAPEST, **operators)
     source.parameters  # noqa: B018 (checks the operators now)
     known = {Benchmark(name).digest: each for name, each in SET_COVERS.items()}.get(source.digest)
     optimum = number("optimum", optimum, 1e-100) if optimum is not None else known and known.optimum
