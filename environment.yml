@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - beautifulsoup4>=4.12
   - cloudpickle>=3.0
   - ipykernel>=6.17.1
   - jinja2>=3.1

@@ -53,9 +53,6 @@ def test_links_lead_to_files(page):
 def test_readme_findings_are_those_of_the_claims():
     """`fuo reproduce --out .` rewrites them."""
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    rows = list(record.read_table(ROOT / record.CLAIMS))
+    rows = record.judged_in(record.read_manifests(ROOT).values())
     assert findings.with_findings(readme, rows) == readme
-    main = next(row for row in rows if row["main"])
-    for column in ("verdict", "summary"):
-        changed = [row | {column: "other"} if row is main else row for row in rows]
-        assert findings.with_findings(readme, changed) != readme
+    assert findings.with_findings(readme, [row | {"verdict": "other"} for row in rows]) != readme

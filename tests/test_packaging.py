@@ -32,6 +32,11 @@ def test_conda_environment_is_in_step():
     assert pip == {"pip": ["--editable .[test]"]}
 
 
+def test_the_citation_names_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert citation["version"] == PROJECT["version"]
+
+
 def test_every_requirement_is_pinned_within_its_bounds():
     lines = (ROOT / "constraints.txt").read_text().splitlines()
     pins = dict(line.split(";")[0].split("==") for line in lines if not line.startswith("#"))
@@ -99,11 +104,11 @@ def test_wheel_carries_the_notebooks_and_the_record_and_nothing_else(installed):
         return {path.relative_to(folder) for path in found if path.is_file()}
 
     wanted = files(ROOT, "notebooks/*.ipynb", "data/results/*.csv", "data/results/*/*.json")
+    wanted |= files(ROOT, "docs/*.md", "data/README.md")
     assert Path("data/results/claims.csv") in wanted
     assert files(installed / "fuo/reproduce/published", "**/*") == wanted
-    assert files(installed, "fuo/reproduce/templates/*", "fuo/reproduce/*.txt") == files(
-        ROOT, "fuo/reproduce/templates/*", "fuo/reproduce/*.txt"
-    )
+    data = "fuo/reproduce/templates/*", "fuo/experiments/*.txt"
+    assert files(installed, *data) == files(ROOT, *data)
     assert {path.name.split("-")[0] for path in installed.iterdir()} == {"fuo"}
 
 

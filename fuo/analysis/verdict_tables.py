@@ -4,13 +4,41 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from fuo.analysis import markdown
+from fuo.analysis import claims, markdown
 from fuo.analysis.claims import NO_TEST, UNWRITTEN
 from fuo.analysis.readings import Choice
 from fuo.analysis.rules import RISK
 
 Row = Mapping[str, Any]
 EFFECT_HEADINGS = ["Setting", f"Effect [{100 * (1 - RISK):g} % interval]", "Runs", "Outcome"]
+INTERVALS = (
+    f"Verdicts use {100 * (1 - RISK):g} % intervals, and a close contest gets more runs than others. "
+    "Figures show 95 % intervals, mostly from the runs that all schemes have, so they differ a little."
+)
+MEANINGS = {
+    claims.REPRODUCED: "It holds in every setting.",
+    claims.BORDERLINE: "Nothing fails, but an effect lies right at the threshold. Go by its size.",
+    claims.PARTLY: "It surely holds in some settings, and surely fails in others.",
+    claims.NOT_REPRODUCED: 'It fails somewhere and holds nowhere, or it says "always" and fails '
+    "more often than it holds.",
+    claims.INCONCLUSIVE: "Nothing fails, but the runs leave some setting open.",
+}
+COLOURS = {  # fill and text; the fills also differ in lightness
+    claims.REPRODUCED: ("#00795A", "white"),
+    claims.BORDERLINE: ("#8FC7E8", "black"),
+    claims.PARTLY: ("#F5D27A", "black"),
+    claims.NOT_REPRODUCED: ("#5C1A00", "white"),
+    claims.INCONCLUSIVE: ("#E4E4E4", "black"),
+}
+
+
+def tally(rows: Sequence[Row]) -> str:
+    """Such as "3 claims: 2 reproduced, 1 partly", with any note that the rows have."""
+    counts = Counter(row["verdict"] for row in rows)
+    counted = ", ".join(f"{counts[verdict]} {verdict}" for verdict in MEANINGS if counts[verdict])
+    notes = dict.fromkeys(note for row in rows for note in row["note"].split(", ") if note)
+    marked = f" ({', '.join(notes)})" if notes else ""
+    return f"{len(rows)} claim{'s' * (len(rows) != 1)}{marked}: {counted or 'no verdicts'}."
 
 
 def under_readings(row: Row) -> str:
@@ -38,7 +66,10 @@ def effect_cells(row: Row) -> list[list[str]]:
 
 
 def as_markdown(rows: Iterable[Row], note: str = "", says: str = "The paper says") -> str:
-    """Verdicts as a table for a notebook, under a note such as "quick scale"."""
+    """Verdicts as a table for a notebook, under a note such as "quick scale".
+
+    A row that names its notebook is linked to it.
+    """
     body = []
     for row in rows:
         found = markdown.escape(row["summary"])
@@ -51,6 +82,7 @@ def as_markdown(rows: Iterable[Row], note: str = "", says: str = "The paper says
             f"{markdown.escape(row['rule'])}{effects}</details>"
         )
         where = markdown.escape(", ".join(filter(None, [row["id"], row["section"]])))
+        where = f"[{where}]({row['notebook']}.ipynb)" if "notebook" in row else where
         body.append([f"{markdown.escape(row['claim'])} ({where})", f"**{row['verdict']}**", found])
     return markdown.table([says, "Verdict", "We find"], body, note)
 

@@ -112,8 +112,7 @@ def _reproduce(
     """Recompute every figure and verdict, and compare with the published record."""
     from fuo.reproduce.command import reproduce
 
-    options: dict[str, Any] = {"strict": True} if strict else {}
-    reproduce(scale, out, only, jobs, data, offline, scheduler, seed, **options)
+    reproduce(scale, out, only, jobs, data, offline, scheduler, seed, strict)
 
 
 @_app.command("notebooks")

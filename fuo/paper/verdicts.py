@@ -1,33 +1,51 @@
-"""The picture of notebook 11."""
+"""The picture of notebook 11, and finding a claim in it."""
 
 from collections.abc import Sequence
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.reproduce import findings
+from fuo.analysis.verdict_tables import COLOURS
+from fuo.errors import InputError
 from fuo.reproduce.record import Row
+
+
+def find(claims: Sequence[Row], id: str) -> Row:
+    """The claim with this id, in capitals or not."""
+    for row in claims:
+        if row["id"] == str(id).strip().upper():
+            return row
+    raise InputError(f"There is no claim {id!r}. Choose from {' '.join(r['id'] for r in claims)}.")
+
+
+def stacked_bars(
+    panel: Axes, table: pd.DataFrame, column: str, names: Sequence[str], shares: bool = False
+) -> None:
+    """A bar for each of these values of a column, split by `verdict` and labelled with counts."""
+    counts = pd.crosstab(table[column], table["verdict"])
+    counts = counts.reindex(index=names, columns=list(COLOURS), fill_value=0)
+    widths = counts.div(counts.sum(axis=1), axis=0) if shares else counts
+    lefts = widths.cumsum(axis=1) - widths
+    for verdict, (fill, ink) in COLOURS.items():
+        look = {"color": fill, "ec": "white", "label": verdict}
+        bars = panel.barh(names, widths[verdict], left=lefts[verdict], **look)
+        panel.bar_label(bars, [n or "" for n in counts[verdict]], label_type="center", color=ink)
+    panel.set(xticks=[], ylim=(len(names) - 0.4, -0.6))
+    panel.tick_params(length=0, labelsize=10)
+    panel.spines[:].set_visible(False)
+    panel.grid(False)
 
 
 def overview_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
     """A bar for each topic, split by verdict: the main claims on the left, the rest beside them."""
-    table = pd.DataFrame(claims, columns=["id", "main", "verdict"])
-    table["topic"] = [findings.topic(row, title=True) for row in claims]
-    topics = table["topic"].unique()
-    figure, axes = style.panels(2, height=1 + 0.3 * len(topics), sharey=True, width_ratios=[1, 2])
+    table = pd.DataFrame(claims, columns=["id", "main", "verdict", "topic"])
+    topics = list(table["topic"].unique())
+    figure, axes = style.panels(2, height=1 + 0.3 * len(topics), sharey=True)
     for panel, main, title in zip(axes, ["yes", ""], ["Main claims", "Lesser claims"], strict=True):
-        own, left = table[table["main"] == main], 0
-        for verdict, (fill, ink) in findings.COLOURS.items():
-            judged = own.loc[own["verdict"] == verdict, "topic"]
-            counts = judged.value_counts().reindex(topics, fill_value=0)
-            bars = panel.barh(topics, counts, left=left, color=fill, ec="white", label=verdict)
-            panel.bar_label(bars, [n or "" for n in counts], label_type="center", color=ink)
-            left = left + counts
+        own = table[table["main"] == main]
+        stacked_bars(panel, own, "topic", topics)
         panel.set_title(f"{title} ({len(own)})", loc="left")
-        panel.set(xticks=[], ylim=(len(topics) - 0.4, -0.6))
-        panel.tick_params(length=0, labelsize=10)
-        panel.spines[:].set_visible(False)
-        panel.grid(False)
     style.legend(figure)
     return figure, table

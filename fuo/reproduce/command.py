@@ -15,11 +15,12 @@ from typing import Any
 
 from tqdm import tqdm
 
+from fuo.analysis.verdict_tables import tally
 from fuo.checks import choice, whole
 from fuo.errors import FuoError, InputError
 from fuo.experiments.benchmarks import data_folder
 from fuo.files import write_whole
-from fuo.reproduce import comparison, findings, output, record, report
+from fuo.reproduce import article, comparison, findings, output, pages, record, report
 from fuo.reproduce.execution import Execution, changed_parameters, read, source_checksum
 from fuo.reproduce.notebook import VARIABLE
 from fuo.reproduce.record import STORE, Manifest, Reproduction
@@ -41,10 +42,12 @@ def reproduce(
     offline: bool = False,
     scheduler: str | None = None,
     seed: int | None = None,
+    strict: bool = False,
 ) -> None:
-    """Write notebooks/, figures/, data/results/ and report.html under `out`.
+    """Write notebooks/, figures/, data/results/, the article and report.html under `out`.
 
     Every run is computed, or taken from the store that an earlier attempt left in `out`.
+    If `strict`, it is an error if a row that should equal the published record does not.
     """
     parameters: dict[str, Any] = {"scale": choice("scale", scale, record.SCALES)}
     parameters |= {} if seed is None else {"seed": whole("--seed", seed, 0)}
@@ -69,6 +72,8 @@ def reproduce(
             stored = len(store)
         resuming = f", resuming from {stored:,} stored runs" if stored else ""
         print(f"Running {len(paths)} notebook(s) at {scale} scale{resuming}.", file=sys.stderr)
+        for name in (report.REPORT, record.ARTICLE):  # if a notebook fails, they would be stale
+            (out / name).unlink(missing_ok=True)
         with closing(_run(paths, parameters, reproduction, environment)) as finished:
             for run in finished:
                 name, notebook = run.path.stem, run.result.result()
@@ -76,11 +81,12 @@ def reproduce(
                 # compared first, since `out` may be the published copy itself
                 comparisons[name] = comparison.compare(made, run.draft, published.get(name), folder)
                 output.install(out, run.draft, made, notebook)
-                report.write_notebook_page(out, made, notebook)
+                pages.write_notebook(out, made, notebook)
                 count = f"[{len(comparisons)}/{len(paths)}]"
                 tqdm.write(f"{count} {name} done after {_since(began)}", file=sys.stderr)
         rows, comparisons = record.write_claims(out), dict(sorted(comparisons.items()))
         workers = "a Dask cluster" if scheduler else str(jobs)
+        article.write_article(out)
         report.write_report(out, comparisons, report.provenance(workers, _since(began), stored))
         if publishing:
             findings.update_readme(out)
@@ -90,12 +96,16 @@ def reproduce(
     except OSError as error:
         raise FuoError(f"Cannot write the reproduction in {out}: {error}") from error
 
-    print(f"Finished in {_since(began)}.", *findings.answer(rows), sep="\n")
+    print(f"Finished in {_since(began)}.", tally(rows), sep="\n")
     for sentence, lines in comparison.summary(comparisons.values()).items():
         print(sentence, *lines, sep="\n  ")
     if any(manifest.stand_ins for manifest in record.read_manifests(out).values()):
         print("Benchmark files could not be had. Download them, or name their folder with --data.")
+    written = (out / record.ARTICLE).exists()
+    print(f"Article: {out / record.ARTICLE if written else 'none, since it needs every notebook'}")
     print(f"Report: {out / report.REPORT}")
+    if strict and comparison.differs(comparisons.values()):
+        raise FuoError("Rows differ from the published record.")
 
 
 def copy_notebooks(folder: str | Path) -> None:

@@ -73,6 +73,11 @@ def summary(comparisons: Iterable[Comparison]) -> dict[str, list[str]]:
     return _on_rows(notebooks) | _on_verdicts(notebooks)
 
 
+def differs(comparisons: Iterable[Comparison]) -> bool:
+    """Whether any row that should equal the record does not."""
+    return any(_on_rows(list(comparisons)).values())
+
+
 def _on_rows(notebooks: list[Comparison]) -> dict[str, list[str]]:
     equal, total, wrong, notes = 0, 0, [], []
     for notebook in notebooks:

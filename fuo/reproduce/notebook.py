@@ -198,8 +198,8 @@ class Notebook:
         return others
 
     def all_verdicts(self) -> list[Row]:
-        """Their verdicts on the paper's claims."""
-        return record.claims_of(self.manifests().values())
+        """Their verdicts. Those on predictions of our own are marked `ours`."""
+        return record.judged_in(self.manifests().values())
 
     def _hand_in(self, verdicts: Iterable[Any], kept: list[Row], says: str) -> None:
         groups = ([each] if isinstance(each, Verdict) else each for each in verdicts)

@@ -27,6 +27,7 @@ STORE = "runs.sqlite"
 RESULTS = Path("data", "results")
 CLAIMS = RESULTS / "claims.csv"
 READINGS = RESULTS / "readings.csv"
+ARTICLE = "article.pdf"
 MANIFESTS = RESULTS / "manifests"
 CLAIM_COLUMNS = (
     *("id", "section", "claim", "verdict", "evidence"),
@@ -93,6 +94,11 @@ class Manifest:
         reasons = [QUICK] * (self.scale == "quick") + [STAND_INS] * self.stand_ins
         return ", ".join(reasons)
 
+    @property
+    def topic(self) -> str:
+        """The title without its number."""
+        return re.sub(r"^\d+\. ", "", self.title) or self.notebook
+
     def files(self) -> list[Path]:
         """The results and figures that the notebook owns, relative to the reproduction."""
         names = [f"{name}.{kind}" for name in self.figures for kind in ("png", "pdf", "csv")]
@@ -105,7 +111,7 @@ class Manifest:
         write_whole(folder / MANIFESTS / f"{self.notebook}.json", text + "\n")
 
 
-# Earlier releases wrote a field `dependence` or `evaluations`, and their verdicts lack these.
+# The verdicts of earlier releases lack these.
 _NO_DETAILS = {
     "served_to_choose": False,
     "scope": "",
@@ -121,8 +127,8 @@ def read_manifests(folder: Path) -> dict[str, Manifest]:
     for path in sorted((folder / MANIFESTS).glob("*.json")):
         try:
             fields = {**json.loads(path.read_bytes())}
-            if fields.pop("evaluations", fields.pop("dependence", None)) is not None:
-                fields["verdicts"] = [_NO_DETAILS | row for row in fields["verdicts"]]
+            for name in ("evaluations", "dependence"):  # earlier releases wrote these
+                fields.pop(name, None)
             manifests[path.stem] = manifest = Manifest(**fields)
             names = [*manifest.experiments, *manifest.figures, *manifest.animations]
             if any("/" in name or "\\" in name for name in names):
@@ -132,13 +138,20 @@ def read_manifests(folder: Path) -> dict[str, Manifest]:
     return manifests
 
 
-def claims_of(manifests: Iterable[Manifest]) -> list[Row]:
-    """Every verdict in the manifests, with its notebook and that notebook's note."""
+def judged_in(manifests: Iterable[Manifest]) -> list[Row]:
+    """Every verdict, with its notebook's name, topic and note. `ours` marks our own predictions."""
     return [
-        dict.fromkeys(CLAIM_COLUMNS, "") | row | {"notebook": each.notebook, "note": each.note}
+        {**dict.fromkeys(CLAIM_COLUMNS, ""), **_NO_DETAILS, **row}
+        | {"notebook": each.notebook, "topic": each.topic, "note": each.note, "ours": ours}
         for each in manifests
-        for row in each.verdicts
+        for ours, rows in [(False, each.verdicts), (True, each.predictions)]
+        for row in rows
     ]
+
+
+def claims_of(manifests: Iterable[Manifest]) -> list[Row]:
+    """The verdicts on the paper's claims."""
+    return [row for row in judged_in(manifests) if not row["ours"]]
 
 
 def read_claims(folder: Path) -> list[Row]:

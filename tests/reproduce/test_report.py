@@ -2,11 +2,12 @@
 
 import pytest
 from bs4 import BeautifulSoup
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from fuo.analysis.verdict_tables import tally
 from fuo.errors import FuoError
 from fuo.files import write_whole
-from fuo.reproduce import comparison, findings, output, record, report
+from fuo.reproduce import comparison, execution, output, record, report
 from fuo.reproduce.record import Manifest
 
 TEXT = '<script>alert("a & b")</script>'
@@ -24,26 +25,35 @@ def publish(out, manifest, text="# Title"):
     """Install a notebook that made these figures and verdicts."""
     for file in manifest.files():
         write_whole(out / "draft" / file, "content")
-    notebook = new_notebook(cells=[new_markdown_cell(text)])
-    manifest.source = record.checksum(text.encode())
+    pictures = [
+        new_output("display_data", {"image/png": "AAAA"}, metadata={"image/png": {"alt": alt}})
+        for alt in manifest.figures.values()
+    ]
+    cells = [new_markdown_cell(text), new_code_cell(outputs=pictures), new_markdown_cell("## End")]
+    notebook = new_notebook(cells=cells)
+    manifest.source = execution.source_checksum(notebook)
     output.install(out, out / "draft", manifest, notebook)
 
 
 @pytest.fixture
 def out(tmp_path):
+    effect = {"setting": "population 250", "text": "3 % [1, 5]", "runs": 200, "outcome": "holds"}
+    readings = [
+        {"reading": f"bounds: {x}", "primary": x == "a", "counted": x != "c", "effects": []}
+        | {"verdict": outcome}
+        for x, outcome in zip("abc", ["reproduced", "partly", "partly"], strict=True)
+    ]
+    details = {"effects": [effect], "by_reading": readings, "depends_on": "the bounds"}
     real = [
-        verdict("P1", figure="fig07", main="yes"),
+        verdict("P1", figure="fig07_tsp", main="yes", rule="Look.", **details),
         verdict("P2", "partly", claim=TEXT, evidence=TEXT, summary=TEXT),
     ]
     text = r"# TSP $\frac{1}{\Delta^2}$ [on](07_cover.ipynb#end)" + "\n\n$$a < b$$"
-    text += "\n\n[Our rules](../docs/choices.md#verdicts)"
-    publish(
-        tmp_path,
-        Manifest("06_tsp", figures={"fig07": TEXT}, animations={"film": "It moves"}, verdicts=real),
-        text,
-    )
+    text += "\n\n[Our rules](../docs/choices.md#verdicts)\n\n## Figure 7: who's first?"
+    figures = {"fig07_tsp": TEXT, "readings_P1": "Every reading"}
+    publish(tmp_path, Manifest("06_tsp", figures=figures, verdicts=real), text)
     marked = Manifest("07_cover", "quick", stand_ins=True, verdicts=[verdict("C1", "inconclusive")])
-    marked.dependence, marked.benchmarks = {"P1": "the bounds"}, {"scp42-stand-in": "abc123"}
+    marked.benchmarks, marked.predictions = {"scp42-stand-in": "abc123"}, [verdict("W1")]
     publish(tmp_path, marked)
     report.write_report(tmp_path, {}, report.provenance("2", "1 min 1 s", 0))
     return tmp_path
@@ -57,21 +67,34 @@ def test_every_link_is_local_and_leads_somewhere(out):
             assert (path.parent / target).exists(), target
 
 
-def test_the_answer_comes_first_and_a_main_claim_has_its_figure(out):
+def test_a_claim_leads_to_its_evidence(out):
     shown = page(out / "report.html")
-    assert shown.p.text.startswith("These runs show that the code works")
-    bars = [bar["title"] for bar in shown.select(".overview span")]
-    assert bars == ["1 reproduced", "1 partly", "1 inconclusive"]
-    assert shown.select_one("article:has(#P1) img")["src"] == "figures/fig07.png"
-    assert not shown.select("#P2 img")
-    assert shown.select("#P2 details li") and not shown.select("details[open]")
-    assert shown.select("img[src='figures/film.gif']")
+    assert {link.text: link["href"] for link in shown.select("#P1 a")} == {
+        "In the notebook": "notebooks/06_tsp.html#figure-7-whos-first",
+        "Figure 7": "figures/fig07_tsp.png",
+        "The figure's numbers": "figures/fig07_tsp.csv",
+        "Under every reading": "notebooks/06_tsp.html#readings_P1",
+        "How rules work": "docs/choices.html#verdicts",
+        "readings.csv": "data/results/readings.csv",
+    }
+    for text in ("Look.", "3 % [1, 5]", "Figures show 95 %", "bounds: c (contradicts the text"):
+        assert text in shown.find(id="P1").text
+    assert "Under 2 readings: 1 reproduced, 1 partly. It turns on the bounds." in shown.text
+    assert page(out / "docs/choices.html").find(id="verdicts")
+    assert [each.strong.text for each in shown.select(".gallery figcaption")] == ["Figure 7."]
+
+
+def test_our_predictions_stand_apart(out):
+    assert page(out / "report.html").find(id="W1").find_previous("h2")["id"] == "ours"
+    assert tally(record.read_claims(out)) == (
+        "3 claims (quick scale, stand-in benchmarks): 1 reproduced, 1 partly, 1 inconclusive."
+    )
 
 
 def test_marks_stand_at_their_verdicts_and_text_stays_text(out):
     shown = page(out / "report.html")
+    assert "These runs show that the code works" in shown.p.text
     assert "quick scale, stand-in benchmarks" in shown.find(id="C1").text
-    assert "depends on the bounds" in shown.find(id="P1").text
     assert "quick" not in shown.find(id="P2").text
     assert shown.find(id="P2").text.count(TEXT) == 3 and shown.img["alt"] == TEXT
     assert "abc123" in shown.text and "1 min 1 s" in shown.text
@@ -82,57 +105,10 @@ def test_maths_needs_no_script_and_links_lead_to_pages(out):
     shown = page(out / "notebooks/06_tsp.html")
     assert shown.select("h1 math mfrac") and "$" not in shown.main.text
     assert shown.select_one("math[display=block]").text == "a<b"
-    assert shown.main.a["href"] == "07_cover.html#end"
-    assert "Our rules (docs/choices.md)" in shown.main.text
-
-
-def test_tally(out):
-    assert findings.tally(record.read_claims(out)) == (
-        "3 claims (quick scale, stand-in benchmarks): 1 reproduced, 1 partly, 1 inconclusive."
-    )
-
-
-def series(main):
-    """A lesser claim for each topic, and these main verdicts, by notebook."""
-    rows = [verdict(number, "partly", notebook=number) for number in findings.TOPICS]
-    rows += [
-        verdict("X", outcome, notebook=number, main="yes")
-        for number, outcomes in main.items()
-        for outcome in outcomes.split(", ")
+    assert [link["href"] for link in shown.main.select("a")][:4] == [
+        *("07_cover.html#end", "../docs/choices.html#verdicts"),
+        *("../figures/fig07_tsp.png", "../figures/fig07_tsp.csv"),
     ]
-    return [dict.fromkeys(record.CLAIM_COLUMNS, "") | row for row in rows]
-
-
-@pytest.mark.parametrize(
-    "outcomes, headline, sentence",
-    [
-        ("reproduced", "The paper holds.", "They hold on MAX-SAT."),
-        ("reproduced, reproduced, borderline", "Most of the paper holds.", "or are borderline"),
-        ("reproduced, not reproduced", "The paper holds in part.", "They hold in part on"),
-        ("not reproduced, borderline, not reproduced", "Most of the paper does not", "do not hold"),
-        ("inconclusive", "These runs do not bear the paper out.", "are not all settled"),
-    ],
-)
-def test_the_answer_follows_the_main_verdicts(outcomes, headline, sentence):
-    answer = findings.answer(series({"08": outcomes}))
-    assert answer[0].startswith(headline) and sentence in answer[1]
-
-
-def test_the_answer_groups_topics_and_needs_the_whole_series():
-    rows = series({"05": "reproduced", "06": "partly", "08": "reproduced", "09": "reproduced"})
-    assert findings.answer(rows)[1] == (
-        "Of its 4 main claims, 3 hold and 1 holds in part. "
-        "They hold on the deceptive problem, on MAX-SAT and on diversity. "
-        "They hold in part on the travelling salesman. Of 9 lesser claims, 9 hold in part."
-    )
-    assert findings.answer(rows[1:])[0].startswith("Too few notebooks")
-
-
-def test_a_table_names_the_choice_that_a_verdict_depends_on_or_marks_it(out):
-    rows = record.read_claims(out)
-    assert "depends on the bounds" in findings.table(rows) and "†" not in findings.table(rows)
-    assert findings.table(rows, brief=True).count("†") == 2
-    assert "†" not in findings.table(rows[1:], brief=True)
 
 
 def test_a_manifest_of_the_first_release_is_read(tmp_path):
@@ -145,7 +121,7 @@ def test_a_manifest_of_the_first_release_is_read(tmp_path):
 def test_a_rerun_replaces_only_the_notebook_s_own_files(out):
     publish(out, Manifest("07_cover", figures={"old": ""}))
     publish(out, Manifest("07_cover", figures={"new": ""}, verdicts=[verdict("C2")]), "# Edited")
-    assert sorted(path.stem for path in out.glob("figures/*.png")) == ["fig07", "new"]
+    assert sorted(path.stem for path in out.glob("figures/*.png")) == ["fig07_tsp", "new", "readings_P1"]
     assert [row["id"] for row in record.read_table(out / record.CLAIMS)] == ["P1", "P2", "C2"]
     with pytest.raises(FuoError, match="Both 08_sat and 06_tsp make a verdict on P1"):
         publish(out, Manifest("08_sat", verdicts=[verdict("P1")]))

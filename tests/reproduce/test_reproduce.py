@@ -22,10 +22,9 @@ from fuo.reproduce.command import copy_notebooks, next_notebook, reproduce, sele
 from fuo.sweeps.store import Store
 
 VERDICT = """
-from fuo.analysis.claims import Claim
-from fuo.analysis.claims import Verdict
+from fuo.analysis.claims import Claim, Finding
 def verdict(id, figure=""):
-    return Verdict("partly", "4 runs", claim=Claim(id, "XII", "It works.", "Look.", figure, None))
+    return Claim(id, "XII", "It works.", "Look.", lambda: Finding("partly", "4 runs"), figure)()
 """
 EXPERIMENT = """
 from fuo.problems import Deceptive
@@ -68,10 +67,7 @@ def first_edition(tmp_path_factory):
     """A series that has been published with --out ."""
     folder = tmp_path_factory.mktemp("first {edition} $HOME")
     write_notebook(folder, "05_tiny", VERDICT, EXPERIMENT, FIGURE)
-    gather = (
-        "nb.mark_dependence({'D1': 'the bounds'})\n[row['verdict'] for row in nb.all_verdicts()]"
-    )
-    write_notebook(folder, "11_verdicts", gather)
+    write_notebook(folder, "11_verdicts", "[row['verdict'] for row in nb.all_verdicts()]")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(record, "published_folder", lambda: folder)
         reproduce(out=folder, jobs=2)
@@ -91,6 +87,7 @@ def test_everything_is_written(series):
         "data/results/claims.csv",
         "data/results/manifests/05_tiny.json",
         "data/results/manifests/11_verdicts.json",
+        "data/results/readings.csv",
         "data/results/tiny.csv",
         *(f"figures/fig_tiny.{kind}" for kind in ("csv", "pdf", "png")),
         "figures/film.csv",
@@ -100,10 +97,11 @@ def test_everything_is_written(series):
     ]
     assert len([*record.read_table(series / "data/results/tiny.csv")]) == 6
     [claim] = record.read_table(series / record.CLAIMS)
-    assert (claim["id"], claim["depends_on"], claim["note"]) == ("D1", "the bounds", "")
+    assert (claim["id"], claim["readings"], claim["note"]) == ("D1", "1", "")
     assert "notebooks/05_tiny.ipynb" in Image.open(series / "figures/fig_tiny.png").info["Source"]
     assert "['partly']" in (series / "notebooks/11_verdicts.ipynb").read_text()
-    assert (series / "report.html").exists() and (series / "notebooks/05_tiny.html").exists()
+    for page in ("report.html", "explore.html", "notebooks/05_tiny.html"):
+        assert (series / page).exists()
 
 
 def test_stored_notebook_is_clean_and_shows_its_figure_once(series):
@@ -121,17 +119,14 @@ def test_stored_notebook_is_clean_and_shows_its_figure_once(series):
 def test_rerun_of_one_notebook_changes_no_byte(series, capsys):
     before = contents(series)
     (series / "README.md").write_text("A\n<!-- findings -->\nstale\n<!-- /findings -->\nZ")
-    reproduce(out=series, only="5", jobs=1)
+    reproduce(out=series, only="5", jobs=1, strict=True)
     assert contents(series) == before
     said = capsys.readouterr().out
     assert "1 claim: 1 partly" in said
     assert "All 6 rows equal the published record." in said
     readme = (series / "README.md").read_text()
-    assert (
-        "1 claim: 1 partly" in readme
-        and "stale" not in readme
-        and readme[:: len(readme) - 1] == "AZ"
-    )
+    assert "These runs cannot say" in readme and "stale" not in readme
+    assert (readme[0], readme[-1]) == ("A", "Z")
 
 
 def test_another_seed_gets_its_own_folder_even_under_a_long_tmpdir(
@@ -145,7 +140,7 @@ def test_another_seed_gets_its_own_folder_even_under_a_long_tmpdir(
     before = contents(series)
     with pytest.raises(InputError, match="published copy.*seed"):
         reproduce(out=series, seed=2)
-    reproduce(only="05", seed=2)
+    reproduce(only="05", seed=2, strict=True)
     said = capsys.readouterr().out
     assert "(seed 2). The record has 0 of the 6 rows." in said
     assert "D1 is now reproduced (published: partly)" in said
@@ -157,7 +152,8 @@ def test_rows_are_recomputed_and_compared_before_they_are_overwritten(series, ca
     path = series / "data/results/tiny.csv"
     genuine = path.read_text()
     path.write_text(",budget,".join(genuine.rsplit(",target,", 1)))
-    reproduce(out=series, only="05")
+    with pytest.raises(FuoError, match="Rows differ from the published record"):
+        reproduce(out=series, only="05", strict=True)
     said = capsys.readouterr().out
     assert "5 of 6 rows match" in said and "stop is target, published budget" in said
     assert path.read_text() == genuine
@@ -166,7 +162,9 @@ def test_rows_are_recomputed_and_compared_before_they_are_overwritten(series, ca
 def test_quick_scale_and_stand_ins_are_marked(series, tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("FUO_DATA", raising=False)
     monkeypatch.setenv("FUO_CACHE", str(tmp_path / "cache"))
-    write_notebook(series, "05_tiny", VERDICT, "nb.benchmark('scp42')", EXPERIMENT, FIGURE)
+    covers = "from fuo.experiments import set_covering\n"
+    covers += "nb.sweep('covers', set_covering(), 'TOUR2-R', population=4, runs=1, stall=1)"
+    write_notebook(series, "05_tiny", VERDICT, covers, EXPERIMENT, FIGURE)
     before, out = contents(series), tmp_path / "out"
     reproduce("quick", out, "05", offline=True)
     note = "quick scale, stand-in benchmarks"
@@ -185,7 +183,10 @@ def test_quick_scale_and_stand_ins_are_marked(series, tmp_path, monkeypatch, cap
 @pytest.mark.parametrize(
     "code, reason", [("1 / 0", "ZeroDivisionError"), ("import os; os._exit(1)", "kernel died")]
 )
-def test_failure_names_the_notebook_and_the_cell(series, tmp_path, code, reason):
+def test_failure_names_the_cell_and_leaves_no_stale_report(series, tmp_path, code, reason):
+    (tmp_path / "out").mkdir()
+    for name in ("report.html", "article.pdf"):
+        (tmp_path / "out" / name).write_text("of an earlier run")
     cells = [
         new_code_cell('scale = "paper"', metadata={"tags": ["parameters"]}),
         new_code_cell(code),
@@ -193,7 +194,7 @@ def test_failure_names_the_notebook_and_the_cell(series, tmp_path, code, reason)
     nbformat.write(new_notebook(cells=cells), series / "notebooks/06_bad.ipynb")
     with pytest.raises(FuoError, match=rf"(?s)06_bad.ipynb failed in cell 2:.*{reason}"):
         reproduce("quick", tmp_path / "out", "06")
-    assert contents(tmp_path / "out") == {}
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["runs.sqlite"]
 
 
 def test_bad_requests_are_refused_before_any_work(series, tmp_path):
@@ -230,8 +231,9 @@ def test_notebooks_are_chosen_by_number_or_name(series):
 
 def test_order_of_work():
     assert next_notebook(["00_a", "07_b", "10_c", "11_d"], []) == "07_b"
-    assert next_notebook(["00_a", "10_c", "11_d"], ["07_b"]) == "10_c"
-    assert next_notebook(["00_a", "11_d"], ["10_c"]) == "00_a"
+    assert next_notebook(["10_c", "11_d"], ["07_b"]) is None
+    assert next_notebook(["10_c", "11_d"], ["05_a"]) == "10_c"
+    assert next_notebook(["11_d"], ["14_g"]) is None
     assert next_notebook(["11_d", "12_e"], ["10_c"]) == "12_e"
     assert next_notebook(["11_d"], ["10_c"]) is None
     assert next_notebook(["11_d"], ["13_f"]) == "11_d"
