@@ -12,8 +12,9 @@ from fuo.analysis.rules import RISK
 Row = Mapping[str, Any]
 EFFECT_HEADINGS = ["Setting", f"Effect [{100 * (1 - RISK):g} % interval]", "Runs", "Outcome"]
 INTERVALS = (
-    f"Verdicts use {100 * (1 - RISK):g} % intervals, and a close contest gets more runs than others. "
-    "Figures show 95 % intervals, mostly from the runs that all schemes have, so they differ a little."
+    f"Verdicts use {100 * (1 - RISK):g} % intervals, and a close contest gets more runs than "
+    "others. Figures show 95 % intervals, mostly from the runs that all schemes have, so their "
+    "numbers can differ a little."
 )
 MEANINGS = {
     claims.REPRODUCED: "It holds in every setting.",

@@ -22,11 +22,15 @@ NUMBERS = ["effect", "low", "high", "least", "most"]
 def on_benchmarks(claims: Sequence[Row]) -> list[Row]:
     """The paper's claims on tours, covers and formulas that were judged under several readings."""
     return [
-        row for row in claims if row["notebook"].startswith(BENCHMARKS) and len(row["by_reading"]) > 1
+        row
+        for row in claims
+        if row["notebook"].startswith(BENCHMARKS) and len(row["by_reading"]) > 1
     ]
 
 
-def agreement_plot(claims: Sequence[Row], all_readings: bool = False) -> tuple[Figure, pd.DataFrame]:
+def agreement_plot(
+    claims: Sequence[Row], all_readings: bool = False
+) -> tuple[Figure, pd.DataFrame]:
     """A bar for each claim, split by its verdicts under the readings that the text allows."""
     table = pd.DataFrame(
         [
@@ -74,7 +78,9 @@ def specification_curve(claim: Row) -> tuple[Figure, pd.DataFrame]:
     readings = sorted(claim["by_reading"], key=lambda each: first.get(each["reading"], np.inf))
     table["place"] = table["reading"].map({each["reading"]: x for x, each in enumerate(readings)})
     options = [pair for each in claim["by_reading"] for pair in each["options"].items()]
-    options = sorted(dict.fromkeys(options), key=lambda pair: [*readings[0]["options"]].index(pair[0]))
+    options = sorted(
+        dict.fromkeys(options), key=lambda pair: [*readings[0]["options"]].index(pair[0])
+    )
 
     heights = [1.7] * max(table["panel"].nunique(), 1) + [0.17 * len(options)]
     figure, axes = style.panels(len(heights), columns=1, sharex=True, height_ratios=heights)

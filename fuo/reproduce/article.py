@@ -1,4 +1,4 @@
-"""article.pdf: the replication as a short paper, set by Typst from one run's figures and verdicts."""
+"""article.pdf: a short paper, set by Typst from one reproduction's figures and verdicts."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""What we found, in a few written sentences: for the README, the report, notebook 11 and the article."""
+"""What we found: the one source for the README, the report, notebook 11 and the article."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,9 @@ def as_markdown(passages: Sequence[Told], notebooks: str = "") -> str:
     """A numbered list. Each claim is linked to its notebook in the folder `notebooks`."""
     items = []
     for number, each in enumerate(passages, 1):
-        links = ", ".join(f"[{row['id']}]({notebooks}{row['notebook']}.ipynb)" for row in each.claims)
+        links = ", ".join(
+            f"[{row['id']}]({notebooks}{row['notebook']}.ipynb)" for row in each.claims
+        )
         title, text = markdown.escape(each.title), markdown.escape(each.text)
         items.append(f"{number}. **{title}** {text}" + f" ({links})" * bool(links))
     return "\n".join(items)

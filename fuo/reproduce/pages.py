@@ -104,7 +104,7 @@ def write_notebook(out: Path, manifest: Manifest, notebook: NotebookNode) -> Non
 
 
 def sections(out: Path, manifest: Manifest) -> dict[str, str]:
-    """For each claim of a notebook, the anchor of the section with its figure, or else its verdict."""
+    """For each claim, the anchor of the section with its figure, or else with its verdict."""
     body = BeautifulSoup(_page_of(out, manifest).read_bytes(), "html.parser")
     found = {}
     for row in manifest.verdicts + manifest.predictions:

@@ -1,4 +1,4 @@
-"""Sentences about results, which we write ourselves, and which stand only while runs bear them out."""
+"""Written sentences about results, which stand only while the runs bear them out."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

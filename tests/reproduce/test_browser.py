@@ -21,6 +21,7 @@ from fuo.reproduce import comparison, record, report
 
 ROOT = Path(__file__).parents[2]
 WIDTHS = (1280, 360)
+SCREEN = 560  # pixels of a small phone's height that its browser leaves to the page
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
 FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--hide-scrollbars"),
@@ -36,12 +37,17 @@ function* faults(frame, frames) {
   for (const width of WIDTHS) {
     frame.width = width;
     if (page.documentElement.scrollWidth > width) yield `scrolls sideways at ${width}`;
+    for (const table of all(".output_markdown table, .claim table"))
+      if (table.getBoundingClientRect().right > width) yield `table of text cut off at ${width}`;
+    if (page.getElementById("status")?.getBoundingClientRect().bottom > SCREEN)
+      yield `comparison with the record is off the first screen at ${width}`;
   }
   for (const {name} of view.performance.getEntriesByType("resource"))
     if (!name.startsWith(location.origin + "/")) yield "request to the network";
   for (const image of page.images) {
     if (!image.naturalWidth) yield `broken image ${image.getAttribute("src").slice(0, 60)}`;
     if (!image.alt || image.alt.startsWith("No description")) yield "image without alt text";
+    if (!image.closest("a")) yield "image cannot be enlarged";
   }
   for (const link of all("a[href]")) {
     if (link.origin != location.origin) continue;
@@ -69,13 +75,14 @@ pytestmark = pytest.mark.skipif(not BROWSER, reason="needs chromium on PATH")
 
 
 def pages_of(folder):
-    paths = [folder / report.REPORT, *sorted(folder.glob("notebooks/*.html"))]
+    paths = [folder / report.REPORT, *sorted(folder.glob("*/*.html"))]
     return [path.relative_to(folder).as_posix() for path in paths]
 
 
 @contextmanager
 def serving(folder):
     inspector = INSPECTOR.replace("PAGES", json.dumps(pages_of(folder)))
+    inspector = inspector.replace("WIDTHS", str([*WIDTHS])).replace("SCREEN", str(SCREEN))
 
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
@@ -84,7 +91,7 @@ def serving(folder):
             self.send_response(200)
             self.send_header("Content-Type", "text/html")
             self.end_headers()
-            self.wfile.write(inspector.replace("WIDTHS", str([*WIDTHS])).encode())
+            self.wfile.write(inspector.encode())
 
         def log_message(self, *_):
             pass
@@ -104,17 +111,70 @@ def faults(port, profile):
     return json.loads(BeautifulSoup(done.stdout.decode(), "html.parser").body.text)
 
 
-def test_no_page_has_a_fault(tmp_path):
-    folder = Path(os.environ.get("FUO_REPORT") or tmp_path / "out").absolute()
-    if not os.environ.get("FUO_REPORT"):
-        for part in ("notebooks", "figures", "data"):
-            shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("*.html"))
-        manifests = record.read_manifests(folder).items()
-        compared = {name: comparison.compare(each, folder, each, ROOT) for name, each in manifests}
-        report.write_report(folder, compared, report.provenance("2", "1 s", 0))
+def report_on(folder, change=None):
+    """Report on the copy of the record in this folder, after a change to some of its files."""
+    if change:
+        change(folder)
+    manifests, published = record.read_manifests(folder), record.read_manifests(ROOT)
+    compared = {
+        name: comparison.compare(each, folder, published[name], ROOT)
+        for name, each in manifests.items()
+    }
+    report.write_report(folder, compared, report.provenance("2", "1 s", 0))
+    return BeautifulSoup((folder / report.REPORT).read_bytes(), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("published")
+    for part in ("notebooks", "figures", "data"):
+        shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("*.html"))
+    shutil.copy(ROOT / record.ARTICLE, folder)
+    return folder, report_on(folder)
+
+
+def assert_no_faults(folder, profile):
     assert len(pages_of(folder)) > 1
     with serving(folder) as port:
-        assert faults(port, tmp_path / "profile") == {page: [] for page in pages_of(folder)}
+        assert faults(port, profile) == {page: [] for page in pages_of(folder)}
+
+
+def test_no_page_has_a_fault(published, tmp_path):
+    folder, shown = published
+    assert "rows equal the published record" in shown.find(id="status").text
+    assert not shown.select(".warning, .mark")
+    captions = [each.strong.text for each in shown.select(".gallery figcaption")]
+    assert captions == [f"Figure {number}." for number in range(1, 13)]
+    assert_no_faults(Path(os.environ.get("FUO_REPORT") or folder).absolute(), tmp_path)
+
+
+def with_other_results(folder):
+    path = folder / record.RESULTS / "fig06_deceptive.csv"
+    path.write_text(path.read_text().replace(",target,", ",budget,", 1))
+    manifest = record.read_manifests(folder)["05_deceptive_2d"]
+    manifest.verdicts = [row | {"verdict": "inconclusive"} for row in manifest.verdicts]
+    manifest.write(folder)
+
+
+def on_stand_ins(folder):
+    for manifest in record.read_manifests(folder).values():
+        manifest.stand_ins = bool(manifest.benchmarks)
+        manifest.write(folder)
+
+
+@pytest.mark.parametrize(
+    "change, status, finding",
+    [
+        (with_other_results, "differ from the published record", "does not fit these runs"),
+        (on_stand_ins, "not whether the paper holds (stand-in", "These runs cannot say"),
+    ],
+)
+def test_another_run_says_so_on_the_first_screen(published, tmp_path, change, status, finding):
+    folder = shutil.copytree(published[0], tmp_path / "out")
+    shown = report_on(folder, change)
+    assert status in shown.select_one("#status.warning").text
+    assert finding in shown.select_one("#findings + ol").text
+    assert_no_faults(folder, tmp_path / "profile")
 
 
 def test_each_kind_of_fault_is_found(tmp_path):
@@ -122,10 +182,14 @@ def test_each_kind_of_fault_is_found(tmp_path):
         (tmp_path / report.REPORT).write_text(
             f'<div style="width: 400px">x</div><link rel=stylesheet href="http://localhost:{port}/">'
             '<img src="a.png"><a href="b.html">b</a><a href="#c">c</a><math><mi>\\d</mi></math>'
-            '<div class="text_cell_render"><p>$e$</p></div>'
+            '<div class="text_cell_render"><p>$e$</p></div><p id=status style="height: 600px"></p>'
+            '<div class="claim"><table width=400><tr><td>f</td></tr></table></div>'
         )
         assert faults(port, tmp_path / "profile")[report.REPORT] == [
-            *("scrolls sideways at 360", "request to the network", "broken image a.png"),
-            *("image without alt text", "broken link b.html", "broken link #c"),
+            "comparison with the record is off the first screen at 1280",
+            *("scrolls sideways at 360", "table of text cut off at 360"),
+            "comparison with the record is off the first screen at 360",
+            *("request to the network", "broken image a.png", "image without alt text"),
+            *("image cannot be enlarged", "broken link b.html", "broken link #c"),
             *("broken formula \\d", "raw formula $e$"),
         ]

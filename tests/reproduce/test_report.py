@@ -121,7 +121,11 @@ def test_a_manifest_of_the_first_release_is_read(tmp_path):
 def test_a_rerun_replaces_only_the_notebook_s_own_files(out):
     publish(out, Manifest("07_cover", figures={"old": ""}))
     publish(out, Manifest("07_cover", figures={"new": ""}, verdicts=[verdict("C2")]), "# Edited")
-    assert sorted(path.stem for path in out.glob("figures/*.png")) == ["fig07_tsp", "new", "readings_P1"]
+    assert sorted(path.stem for path in out.glob("figures/*.png")) == [
+        "fig07_tsp",
+        "new",
+        "readings_P1",
+    ]
     assert [row["id"] for row in record.read_table(out / record.CLAIMS)] == ["P1", "P2", "C2"]
     with pytest.raises(FuoError, match="Both 08_sat and 06_tsp make a verdict on P1"):
         publish(out, Manifest("08_sat", verdicts=[verdict("P1")]))
