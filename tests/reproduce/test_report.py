@@ -36,7 +36,10 @@ def publish(out, manifest, text="# Title"):
 
 
 @pytest.fixture
-def out(tmp_path):
+def out(tmp_path, monkeypatch):
+    for name in ("docs/choices.md", "docs/glossary.md", "data/README.md"):
+        write_whole(tmp_path / "published" / name, "# A page\n## Verdicts")
+    monkeypatch.setattr(record, "published_folder", lambda: tmp_path / "published")
     effect = {"setting": "population 250", "text": "3 % [1, 5]", "runs": 200, "outcome": "holds"}
     readings = [
         {"reading": f"bounds: {x}", "primary": x == "a", "counted": x != "c", "effects": []}
