@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -119,15 +120,14 @@ class Verdict(Finding):
 
     @property
     def turned_by(self) -> list[str]:
-        """The choices of which one alone can take the claim from one sure verdict to another."""
-        sure = {each: v for each, v in self.counted.items() if v not in (INCONCLUSIVE, BORDERLINE)}
+        """The choices of which one alone changes the verdict, by more than chance explains."""
         pairs = [
             (a, b)
-            for a, b in itertools.combinations(sure, 2)
-            if sure[a] != sure[b] and _at_odds(self.readings[a], self.readings[b])
+            for a, b in itertools.combinations(self.counted, 2)
+            if _at_odds(self.readings[a], self.readings[b])
         ]
         fewest = min((len(a.differences(b)) for a, b in pairs), default=0)
-        # If undecided readings lie between two sure ones, the closest such pair names the choices.
+        # If no single choice does it, the closest pair of readings names the choices.
         turning = {c for a, b in pairs if len(a.differences(b)) == fewest for c in a.differences(b)}
         return [each.name for each in next(iter(self.readings)).options if each in turning]
 
@@ -156,12 +156,23 @@ class Verdict(Finding):
 
 
 def _at_odds(a: Finding, b: Finding) -> bool:
-    """False if two findings differ only in the settings that one of them leaves undecided."""
-    ours, theirs = ({e["setting"]: e["outcome"] for e in each.effects} for each in (a, b))
+    """Whether the verdicts differ, and some setting holds under one and surely not the other."""
+    if a.verdict == b.verdict:
+        return False
+    ours, theirs = ({effect["setting"]: effect for effect in each.effects} for each in (a, b))
     if not ours or ours.keys() != theirs.keys():
-        return True
-    both = [{ours[setting], theirs[setting]} for setting in ours]
-    return {"holds", "fails"} in both or {"holds", "reversed"} in both
+        return not {a.verdict, b.verdict} & {INCONCLUSIVE, BORDERLINE}
+    pairs = [(ours[setting], theirs[setting]) for setting in ours]
+    return any(_only_first_holds(x, y) or _only_first_holds(y, x) for x, y in pairs)
+
+
+def _only_first_holds(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    if first["outcome"] != "holds":
+        return False
+    if second["outcome"] in ("borderline", "negligible"):
+        low, high = (-math.inf if first["low"] is None else first["low"]), first["high"]
+        return second["high"] < low or (high is not None and high < second["low"])
+    return second["outcome"] in ("fails", "reversed")
 
 
 def _reading_row(reading: Reading, found: Finding) -> dict[str, Any]:

@@ -211,3 +211,11 @@ def test_a_setting_that_is_only_undecided_turns_nothing(other, turned):
 
     assert list(both().counted.values()) == [PARTLY, NOT_REPRODUCED]
     assert both().turned_by == turned
+
+
+@pytest.mark.parametrize(("gain", "turned"), [(0.04, []), (1, ["the gain"])])
+def test_a_negligible_gain_turns_a_claim_only_against_one_that_is_surely_larger(gain, turned):
+    gains = Choice("the gain", [Option(str(x), "", {"gain": x}) for x in (gain, 0)])
+    helps = claim("X1", "I", "", rule="", choices=[gains])(lambda gain: better(near(gain), 1))
+    assert list(helps().counted.values()) == [REPRODUCED, BORDERLINE]
+    assert helps().turned_by == turned
