@@ -305,7 +305,9 @@ def bending_the_scale_matters(changes: pd.DataFrame) -> Finding:
         REPRODUCED,
         "Cubing the fitness alters {fuss} % of FUSS's decisions, {fuds} % of FUDS's and {prop} % "
         "of proportionate selection's, and none of the others'.",
-        **{name.lower(): f"{changed[name]:.0f}" for name in sensitive},
+        fuss=round(changed["FUSS"]),
+        fuds=round(changed["FUDS"]),
+        prop=round(changed["PROP"]),
     )
 
 
