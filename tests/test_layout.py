@@ -13,7 +13,17 @@ import fuo
 
 PACKAGE = Path(fuo.__file__).parent
 LAYERS = [
-    *("__main__", "cli", "paper", "reproduce", "experiments", "comparison", "sweeps", "deap", "pymoo"),
+    *(
+        "__main__",
+        "cli",
+        "paper",
+        "reproduce",
+        "experiments",
+        "comparison",
+        "sweeps",
+        "deap",
+        "pymoo",
+    ),
     *("_legacy", "search", "analysis", "formats", "problems", "engine", "compiled"),
     *("functions", "fingerprint", "checks", "files", "errors"),
 ]

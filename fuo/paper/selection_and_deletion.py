@@ -344,7 +344,6 @@ def schemes_plot(picks: pd.DataFrame, step: float = 1) -> tuple[Figure, pd.DataF
     for title, top, bottom in zip(titles, axes, axes[-3:], strict=False):
         top.set_title(title)
         bottom.set(xlabel="Fitness", xticks=levels[:: math.ceil(len(levels) / 6)])
-    figure.suptitle("Figure 1. What one generation of selection does to a population")
     return figure, rounded(pd.concat(tables, ignore_index=True))
 
 
@@ -360,7 +359,7 @@ def catchment_plot(picks: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     panel.vlines(fitness, 0, table["mean"], color=ink, linewidth=4, label="its selections")
     panel.hlines(formula, edges[:-1], edges[1:], label="its share of the axis", **FORMULA_LINE)
     panel.set(xlabel="Fitness", ylabel="Per cent", xlim=edges[[0, -1]], ylim=(0, None))
-    panel.set_title("Figure 2. FUSS selects whoever is nearest to a random fitness")
+    panel.set_title("FUSS selects whoever is nearest to a random fitness")
     panel.grid(False)
     style.legend(figure)
     return figure, rounded(table.assign(formula=formula))

@@ -122,7 +122,6 @@ def map_plot(height: Array) -> tuple[Figure, pd.DataFrame]:
     top.grid(False)
     side.set(xticks=[], ylabel="Fitness", title="Its tree")
     side.spines["bottom"].set_visible(False)
-    figure.suptitle("Figure 4. A landscape in two dimensions, and its fitness tree")
     return figure, rounded(table)
 
 
@@ -139,7 +138,6 @@ def profile_plot(height: Array) -> tuple[Figure, pd.DataFrame]:
     panel.hlines(species["fitness"], *spans.T, label="a species' slice", **dashed)
     _draw_tree(panel, species, spans.mean(axis=1))
     panel.set(xlabel="x", ylabel="Fitness", xlim=(x[0], x[-1]), ylim=(0.6, None))
-    panel.set_title("Figure 5. A landscape in one dimension, and its fitness tree")
     panel.grid(False)
     style.legend(figure)
     return figure, rounded(species.assign(left=spans[:, 0], right=spans[:, 1]))

@@ -26,6 +26,9 @@ class SetCover(BitProblem):
     `repair` gives an uncovered row the column of least cost per newly covered row ("greedy"), its
     "cheapest" column, or a "random" one. A child then loses its needless columns, the dearest
     first, unless `prune` is False. The first covers, which have no parent, always lose theirs.
+
+    >>> SetCover(costs=[1, 2, 2], rows=[[0, 2], [1, 2]]).objective([False, False, True])
+    2.0
     """
 
     sign, _offset = -1, 0.0

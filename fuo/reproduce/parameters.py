@@ -7,11 +7,20 @@ from fuo.checks import number, probability, whole
 from fuo.errors import InputError
 
 # The least value of each count, and of each list of counts. The library checks other parameters.
-COUNTS = {"seed": 0, "population": 2, "runs": 2, "stall": 1, "generations": 1, "cities": 4}
-LISTS = {"populations": 2, "tournament_sizes": 1}
-COUNTS |= {"initial": 1, "levels": 3, "formulas": 2}
-LISTS |= {"heights": 2, "budgets": 100}
-COUNTS |= {"evaluations": 1, "length": 2}
+COUNTS = {
+    "seed": 0,
+    "population": 2,
+    "initial": 1,
+    "runs": 2,
+    "stall": 1,
+    "generations": 1,
+    "evaluations": 1,
+    "cities": 4,
+    "formulas": 2,
+    "levels": 3,
+    "length": 2,
+}
+LISTS = {"populations": 2, "tournament_sizes": 1, "heights": 2, "budgets": 100}
 CHANCES = ("crossover", "down")
 HISTOGRAMS = ("bell", "skewed")  # the individuals at each level of fitness
 

@@ -13,7 +13,7 @@ from fuo.files import write_whole
 from fuo.reproduce import comparison, execution, findings, pages, record
 
 REPORT = "report.html"
-EXPLORE = "explore.html"
+EXPLORE_PAGE = Path(__file__).with_name("templates") / "explore.html"
 LIBRARIES = ("fuo", "numba", "numpy", "scipy", "pandas", "matplotlib", "papermill")
 
 
@@ -47,7 +47,7 @@ def write_report(
         if path.with_suffix(".html").exists():
             sections |= pages.sections(out, manifest)
     pages.write_docs(out)
-    write_whole(out / EXPLORE, (Path(__file__).with_name("templates") / EXPLORE).read_bytes())
+    write_whole(out / EXPLORE_PAGE.name, EXPLORE_PAGE.read_bytes())
     judged = record.judged_in(manifests.values())
     page = pages.templates.get_template("report.html").render(
         manifests=manifests,

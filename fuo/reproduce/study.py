@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -54,14 +55,19 @@ class Design:
             first = rows["run"] < max(1, round(self.looks[0] / sharing))
             return rows.assign(experiment=experiment, first=first)
 
+        def judge(claim: Claim, rows: pd.DataFrame) -> Verdict:
+            latest[claim.id] = claim(rows, *self.given)
+            return latest[claim.id]
+
+        latest: dict[str, Verdict] = {}  # the last look sees all the rows
         grid = {
             key: x for key, x in self.settings.items() if isinstance(x, list) and key != "record"
         }
-        judges = [lambda rows, each=each: each(rows, *self.given) for each in self.claims]
+        judges = [partial(judge, claim) for claim in self.claims]
         rows = until_decided(
             run, judges, self.looks, schemes=self.schemes, experiment=self.experiments, **grid
         )
-        return Study(rows, rows[rows["first"]], [each(rows, *self.given) for each in self.claims])
+        return Study(rows, rows[rows["first"]], list(latest.values()))
 
     def choices(self) -> list[Choice]:
         """All that its experiments leave open."""

@@ -39,7 +39,7 @@ class AskTell:
 
     Args:
         space: `Bits`, `Integers`, `Box`, `Permutations` or a `Genome`.
-        scheme: start with "auto", which needs no tuning.
+        scheme: start with "auto", which needs no setting but a budget.
         minimize: whether less is better.
         seed, settings: those of `fuo.optimize`. Stop rules are optional, and only set `finished`.
 

@@ -24,7 +24,7 @@ DEFAULT_SCHEME = _NotGiven("FUSS-F")
 @functools.cache
 def mention_auto() -> None:
     """Once per process. The default cannot become "auto", since seeded results would change."""
-    advice = 'Try "auto", which needs no tuning.'
+    advice = 'Try "auto", which needs only a budget.'
     print(f"fuo: no scheme was named, so the paper's defaults apply. {advice}", file=sys.stderr)
 
 

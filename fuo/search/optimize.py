@@ -195,7 +195,7 @@ def maximize(
         function: returns one number. If it has a required argument `rng`, that is a
             `numpy.random.Generator` seeded by the run, so that noisy runs repeat.
         space: `Bits`, `Integers`, `Box`, `Permutations` or a `Genome`.
-        scheme: start with "auto", which needs no tuning.
+        scheme: start with "auto", which needs no setting but a budget.
         settings: those of `optimize`. One must be a stop rule, such as `evaluations`.
 
     Returns:

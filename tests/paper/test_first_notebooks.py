@@ -96,7 +96,9 @@ def test_the_film_shows_the_runs_that_were_tallied():
     settings = {"population": 20, "seed": 1}
     ends = start_here.endings(["FUSS-R", "RAND-R"], 5, evaluations=20_000, **settings)
     arrival = ends.loc[ends["scheme"] == "FUSS-R", "arrival"].median()
-    film = start_here.idea_film(Hills(), ends, {"FUSS-R": "FUSS"}, [arrival - 1, arrival], **settings)
+    film = start_here.idea_film(
+        Hills(), ends, {"FUSS-R": "FUSS"}, [arrival - 1, arrival], **settings
+    )
     assert (film.table["best"] > start_here.ABOVE_SECOND).tolist() == [False, True]
     dots, *bars, _ = film.draw(1)
     x, height = dots.get_offsets().T

@@ -3,6 +3,7 @@
 The cells run in this process, at quick scale, so that the figures themselves can be examined.
 """
 
+import itertools
 import logging
 import re
 from dataclasses import dataclass, field
@@ -14,10 +15,12 @@ import numpy as np
 import pytest
 
 from fuo.errors import InputError
+from fuo.problems import RandomTSP
 from fuo.reproduce import Notebook, execution, notebook
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 NUMBERS = sorted(path.name[:2] for path in FOLDER.glob("*.ipynb"))
+DEAR = pytest.mark.dear
 
 
 @dataclass
@@ -42,7 +45,7 @@ def run(monkeypatch, tmp_path):
         page, names = Page(), {"__name__": "__main__", "display": lambda *_, **__: None}
 
         def keep(self, name, figure, table, alt=""):
-            page.figures[name], page.tables[name] = figure, table.to_csv()
+            page.figures[name], page.tables[name] = figure, table
             plt.close(figure)
 
         def keep_film(self, name, figure, draw, frames, table, alt="", seconds=8):
@@ -88,5 +91,74 @@ def test_try_this_works_word_for_word_and_changes_a_picture(run, number):
     [advice] = [cell.source for cell in cells_of(number) if cell.source.startswith("## Try this")]
     changes = re.findall(r"`(\w+ = [^`]+)`", advice)
     before, after = run(number), run(number, *changes)
-    assert before.tables and before.tables != after.tables
+    assert any(not table.equals(after.tables.get(name)) for name, table in before.tables.items())
     assert [*blank_panels(before), *blank_panels(after)] == []
+
+
+def sizes_drawn(panel):
+    return sorted(
+        {x for each in panel.lines if "TOURx" in each.get_label() for x in each.get_xdata()}
+    )
+
+
+@pytest.mark.parametrize(
+    ("number", "figure", "sizes"),
+    [
+        ("06", "fig08_tsp_tournament_size", [4]),
+        pytest.param("06", "fig08_tsp_tournament_size", [20, 5, 10, 2], marks=DEAR),
+        pytest.param("07", "fig09_set_covering", [4], marks=DEAR),
+        pytest.param("07", "fig09_set_covering", [20, 5, 10], marks=DEAR),
+        pytest.param("08", "fig10_max_sat", [4], marks=DEAR),
+        ("08", "fig10_max_sat", [20, 5]),
+    ],
+)
+def test_a_figure_has_the_readers_sizes_and_population(run, number, figure, sizes):
+    page = run(number, f"tournament_sizes = {sizes}", "populations = [300]")
+    [panel] = page.figures[figure].axes
+    assert panel.get_title() == "Population 30"  # a tenth, at quick scale
+    assert sizes_drawn(panel) == sorted(sizes)
+    assert [*blank_panels(page)] == []
+
+
+def test_other_cities_have_their_own_optimum_and_a_claim_says_what_it_lacks(run):
+    page = run("06", "cities = 9", "tournament_sizes = [3, 6]", "populations = [250]")
+    instances = [RandomTSP(9).instance(seed=1, run=each) for each in range(5)]
+    orders = np.array([(0, *rest) for rest in itertools.permutations(range(1, 9))])
+    shortest = [
+        each.distances[orders, np.roll(orders, 1, axis=1)].sum(1).min() for each in instances
+    ]
+    for name in ("fig07_tsp_convergence", "fig08_tsp_tournament_size"):
+        [line] = [each for each in page.figures[name].axes[0].lines if "opt" in each.get_label()]
+        assert line.get_ydata()[0] == pytest.approx(np.mean(shortest))
+    assert (
+        page.tables["fig08_tsp_tournament_size"]["mean"].between(np.mean(shortest) - 1e-3, 4).all()
+    )
+    assert [*blank_panels(page)] == []
+    assert page.verdicts["P8"]["verdict"] == "inconclusive"
+    assert "cannot be judged" in page.verdicts["P8"]["summary"]
+    assert "describe the published run" in page.text and "cities = 20" in page.text
+
+
+@DEAR
+def test_fifty_cities_fill_the_figures(run):
+    page = run("06", "cities = 50", "populations = [250]")
+    assert page.tables["fig08_tsp_tournament_size"]["mean"].min() > 4  # twice the optimum
+    assert [*blank_panels(page)] == []
+
+
+@pytest.mark.parametrize(
+    ("number", "change", "message"),
+    [
+        ("06", "cities = 2", "cities"),
+        ("06", "tournament_sizes = []", "tournament_sizes must be a list"),
+        ("07", "populations = [250, 250]", "populations holds a number twice"),
+        ("07", "prune = 'no'", "prune must be True or False"),
+        ("08", "stall = -1", "stall"),
+        ("09", "bounds = 'narrow'", "bounds"),
+        ("11", "look_up = 'Q1'", "There is no claim 'Q1'"),
+    ],
+)
+def test_a_senseless_value_gets_one_line(run, number, change, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        run(number, change)
+    assert "\n" not in str(refusal.value)

@@ -4,6 +4,7 @@ import csv
 import inspect
 import io
 import random
+import shutil
 from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
@@ -11,10 +12,12 @@ from pathlib import Path
 import pytest
 
 from fuo import problems
+from fuo.analysis.claims import NOT_REPRODUCED, PARTLY, UNWRITTEN
 from fuo.engine.settings import RECORDS
+from fuo.experiments import benchmarks
 from fuo.paper.beyond_problems import DESIGN, HELD_OUT
 from fuo.paper.start_here import Hills
-from fuo.reproduce import benchmarks, execution, record
+from fuo.reproduce import differences, execution, findings, record, report
 from fuo.sweeps import rows as tables
 from fuo.sweeps import sweep as _sweep
 from fuo.sweeps import tasks as _tasks
@@ -30,7 +33,6 @@ GENERATED = {
     "tree": problems.FitnessTree,
     "unimodal": problems.Unimodal,
 }
-FILES = benchmarks.BenchmarkFiles(allow_stand_ins=False)
 STANDARD = {problem.name: problem for problem in DESIGN + HELD_OUT}
 SETTINGS = ("population", "initial", "crossover", "mutation", "generations", "stall", "target")
 PER_RUN = {"run", "key", *_tasks.OUTCOME, *RECORDS}
@@ -47,7 +49,7 @@ def value(text):
 def source_of(row):
     """The problem that a row names, rebuilt from its columns."""
     if row["instance"] in benchmarks.pinned_digests():
-        source = benchmarks.Benchmark(row["instance"], FILES)
+        source = benchmarks.Benchmark(row["instance"])
         options = inspect.signature(type(benchmarks.stand_in(row["instance"]))).parameters
         return source.replace(**given(row, options))
     if row["instance"] in STANDARD:
@@ -105,7 +107,8 @@ def filled(rows):
 
 def test_every_notebook_and_every_file_is_accounted_for():
     assert NOTEBOOKS and list(MANIFESTS) == NOTEBOOKS
-    owned = {file for each in MANIFESTS.values() for file in each.files()} | {record.CLAIMS}
+    owned = {file for each in MANIFESTS.values() for file in each.files()}
+    owned |= {record.CLAIMS, record.READINGS}
     found = [*ROOT.glob("figures/*.*"), *ROOT.glob("data/results/*.csv")]
     assert {path.relative_to(ROOT) for path in found if path.name[0] != "."} == owned
 
@@ -121,13 +124,30 @@ def test_notebook_was_published_at_paper_scale_on_the_real_benchmarks(name):
     )
 
 
-def test_claims_are_the_notebooks_verdicts():
-    rows = record.read_claims(ROOT)
-    assert list(record.read_table(ROOT / record.CLAIMS)) == rows
+def test_claims_and_readings_are_the_notebooks_verdicts(tmp_path):
+    shutil.copytree(ROOT / record.MANIFESTS, tmp_path / record.MANIFESTS)
+    rows = record.write_claims(tmp_path)
+    for file in (record.CLAIMS, record.READINGS):
+        assert (ROOT / file).read_bytes() == (tmp_path / file).read_bytes()
     figures = {name for each in MANIFESTS.values() for name in each.figures}
     assert {row["figure"] for row in rows} <= figures | {""}
-    marked = {claim for each in MANIFESTS.values() for claim in each.dependence}
-    assert marked <= {row["id"] for row in rows}
+
+
+def test_everything_written_fits_the_published_runs():
+    rows = record.judged_in(MANIFESTS.values())
+    assert [row["id"] for row in rows if row["summary"] == UNWRITTEN] == []
+    passages = [*findings.FINDINGS, *differences.DIFFERENCES]
+    assert [told.text for each in passages if not (told := each.told(rows)).stands] == []
+
+
+def test_the_article_explains_each_difference_from_the_paper():
+    claims = record.read_claims(ROOT)
+    failing = {row["id"] for row in claims if row["verdict"] in (PARTLY, NOT_REPRODUCED)}
+    assert failing and failing <= {id for each in differences.DIFFERENCES for id in each.assumes}
+
+
+def test_the_published_page_is_the_template():
+    assert (ROOT / "explore.html").read_bytes() == report.EXPLORE_PAGE.read_bytes()
 
 
 @pytest.mark.parametrize("experiment", CHECKSUMS)
