@@ -141,7 +141,7 @@ class Verdict(Finding):
             "rule": f"{claim.rule} {NO_TEST}" if claim.served_to_choose else claim.rule,
             "main": "yes" if claim.main else "",
             **{name: str(getattr(self, name)) for name in found},
-            "depends_on": " and ".join(self.turned_by),
+            "depends_on": _listed(self.turned_by),
             "readings": str(len(verdicts)),
             "readings_agree": str(verdicts.count(verdicts[0])),
             "served_to_choose": claim.served_to_choose,
@@ -153,6 +153,10 @@ class Verdict(Finding):
 
     def __repr__(self) -> str:
         return f"{self.claim.id} {self.verdict}: {self.evidence}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _at_odds(a: Finding, b: Finding) -> bool:

@@ -186,14 +186,14 @@ def _judge(parts: Mapping[str, Mapping[Any, Any]]) -> Finding:
         for test in tests
         if outcomes[test] == OPEN and not test.censored
     )
-    counts = {"held": held, "failed": failed, "open": len(found) - held - failed}
     effects = [
         {"part": part, "setting": ": ".join(filter(None, [part, str(name)]))}
         | test.effect(outcomes[test])
         for part, settings in parts.items()
         for name, test in settings.items()
     ]
-    return Finding(verdict, evidence, **counts, parts=parts, effects=effects, undecided=undecided)
+    neither = len(found) - held - failed
+    return Finding(verdict, evidence, held, failed, neither, parts, effects, undecided)
 
 
 def _named(name: Any, text: str) -> str:

@@ -365,7 +365,7 @@ def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
 def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
     change = _fuds_adds(rows, "total", ["FUSS"])
     return equal(change, DIVERSITY).saying(
-        REPRODUCED, "At equal progress FUDS changes it by only {change}.", change=span(change)
+        REPRODUCED, "At equal progress FUDS changes it by under {change}.", change=under(change)
     )
 
 

@@ -107,11 +107,11 @@ def fuds_costs_only_weak_selection(rows: pd.DataFrame) -> Finding:
     larger = rows[rows["population"] > SMALL]
     return found.saying(
         PARTLY,
-        "FUDS costs weak tournaments {weak_loss}, and strong ones {strong_loss}. Only in the "
-        f"smallest population, {SMALL}, is that more than the paper's words allow.",
+        "FUDS costs weak tournaments {weak_loss}, and strong ones under {strong_loss}. Only in "
+        f"the smallest population, {SMALL}, is that more than the paper's words allow.",
         when=not larger.empty and _price_of_fuds(larger)[0].verdict == REPRODUCED,
         weak_loss=span(weak),
-        strong_loss=span(strong),
+        strong_loss=under(strong),
     )
 
 

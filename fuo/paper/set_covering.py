@@ -129,10 +129,10 @@ def fuss_trails_even_with_fuds(rows: pd.DataFrame) -> Finding:
     return finding.saying(
         INCONCLUSIVE,
         "In the smallest population the tuned tournament's covers are {smallest} cheaper. In the "
-        "next its saving of {next} cannot be told from none.",
+        "next the two differ by under {next}, which may be chance.",
         when=[effect["outcome"] == HOLDS for effect in finding.effects] == [True, False],
         smallest=span(behind[first]),
-        next=span({name: behind[name] for name in others}),
+        next=under({name: behind[name] for name in others}),
     )
 
 

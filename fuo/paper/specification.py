@@ -28,16 +28,14 @@ def on_benchmarks(claims: Sequence[Row]) -> list[Row]:
     ]
 
 
-def agreement_plot(
-    claims: Sequence[Row], all_readings: bool = False
-) -> tuple[Figure, pd.DataFrame]:
+def agreement_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
     """A bar for each claim, split by its verdicts under the readings that the text allows."""
     table = pd.DataFrame(
         [
             (row["id"], each["reading"], each["verdict"])
             for row in claims
             for each in row["by_reading"]
-            if each["counted"] or all_readings
+            if each["counted"]
         ],
         columns=["id", "reading", "verdict"],
     )
@@ -63,7 +61,7 @@ def effects_of(claim: Row) -> pd.DataFrame:
         for reading in claim["by_reading"]
         for effect in reading["effects"]
     ]
-    table = pd.DataFrame(rows, columns=[*about, "part", "setting", "unit", *NUMBERS])
+    table = pd.DataFrame(rows, columns=[*about, "part", "setting", "outcome", "unit", *NUMBERS])
     table = table.astype(dict.fromkeys(NUMBERS, float)).dropna(subset="effect", ignore_index=True)
     table["panel"] = table.groupby(["unit", "least", "most"], sort=False, dropna=False).ngroup()
     room = np.fmin(table["effect"] - table["least"], table["most"] - table["effect"])
@@ -72,10 +70,16 @@ def effects_of(claim: Row) -> pd.DataFrame:
 
 
 def specification_curve(claim: Row) -> tuple[Figure, pd.DataFrame]:
-    """The deciding effect under each reading, sorted, with the reading's options marked below."""
+    """The deciding effect under each reading, with the reading's options marked below.
+
+    Readings are sorted by the effect in the panel where the claim is most often in doubt.
+    """
     table = effects_of(claim)
-    first = table[table["deciding"] & (table["panel"] == 0)].set_index("reading")["effect"]
-    readings = sorted(claim["by_reading"], key=lambda each: first.get(each["reading"], np.inf))
+    deciding = table[table["deciding"]]
+    doubts = (deciding["outcome"] != "holds").groupby(deciding["panel"]).sum()
+    telling = deciding[deciding["panel"].isin(doubts.nlargest(1).index)]
+    order = telling.set_index("reading")["effect"]
+    readings = sorted(claim["by_reading"], key=lambda each: order.get(each["reading"], np.inf))
     table["place"] = table["reading"].map({each["reading"]: x for x, each in enumerate(readings)})
     options = [pair for each in claim["by_reading"] for pair in each["options"].items()]
     options = sorted(
@@ -101,7 +105,7 @@ def _draw_effects(panel: Axes, effects: pd.DataFrame) -> None:
     panel.vlines(deciding["place"], deciding["low"], deciding["high"], color="#555555", lw=1)
     for verdict, (fill, _) in COLOURS.items():
         if len(own := deciding[deciding["counted"] & (deciding["verdict"] == verdict)]):
-            look = {"color": fill, "edgecolor": "#333333", "lw": 0.6, "zorder": 3}
+            look: dict = {"color": fill, "edgecolor": "#333333", "lw": 0.6, "zorder": 3}
             panel.scatter(own["place"], own["effect"], label=verdict, **look)
     if len(own := deciding[~deciding["counted"]]):
         look = {"marker": "x", "color": GREY, "zorder": 3}

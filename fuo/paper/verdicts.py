@@ -29,8 +29,8 @@ def stacked_bars(
     widths = counts.div(counts.sum(axis=1), axis=0) if shares else counts
     lefts = widths.cumsum(axis=1) - widths
     for verdict, (fill, ink) in COLOURS.items():
-        look = {"color": fill, "ec": "white", "label": verdict}
-        bars = panel.barh(names, widths[verdict], left=lefts[verdict], **look)
+        width, left = widths[verdict], lefts[verdict]
+        bars = panel.barh(names, width, left=left, color=fill, ec="white", label=verdict)
         panel.bar_label(bars, [n or "" for n in counts[verdict]], label_type="center", color=ink)
     panel.set(xticks=[], ylim=(len(names) - 0.4, -0.6))
     panel.tick_params(length=0, labelsize=10)

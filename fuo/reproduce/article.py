@@ -24,7 +24,8 @@ def write_article(out: Path) -> None:
     drawn = {name for each in manifests.values() for name in each.figures}
     if set(re.findall(r'picture\(\s*"(\w+)"', source)) <= drawn:
         inputs = {"run": json.dumps(_run(manifests))}  # as data, so that text stays text
-        pdf = typst.compile(source.encode(), root=out, sys_inputs=inputs, ignore_system_fonts=True)
+        root: Any = out  # its hints want a source and a root of one type
+        pdf = typst.compile(source.encode(), root=root, sys_inputs=inputs, ignore_system_fonts=True)
         write_whole(out / record.ARTICLE, pdf)
 
 

@@ -95,7 +95,7 @@ def write_notebook(out: Path, manifest: Manifest, notebook: NotebookNode) -> Non
     for image in body.select("img[alt]"):
         if file := files.get(str(image["alt"])):
             image["src"], name = f"../figures/{file}", Path(file).stem
-            link = image.wrap(body.new_tag("a", href=image["src"], id=name))
+            link = image.wrap(body.new_tag("a", href=f"../figures/{file}", id=name))
             numbers = body.new_tag("a", href=f"../figures/{name}.csv", attrs={"class": "numbers"})
             numbers.string = "The numbers in this figure"
             link.insert_after(numbers)

@@ -39,7 +39,8 @@ def write_report(
     out: Path, comparisons: Mapping[str, comparison.Comparison], facts: Mapping[str, str]
 ) -> None:
     """Report on every notebook in `out`, whichever command put it there."""
-    manifests, sections = record.read_manifests(out), {}
+    manifests = record.read_manifests(out)
+    sections: dict[str, str] = {}
     for name, manifest in manifests.items():
         path = out / "notebooks" / f"{name}.ipynb"
         if path.exists() and not path.with_suffix(".html").exists():
