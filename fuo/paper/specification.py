@@ -1,6 +1,5 @@
 """The pictures of notebook 10: a claim's effect under every reading of the paper."""
 
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,12 +10,11 @@ from matplotlib.figure import Figure
 from fuo.analysis import style
 from fuo.analysis.rules import RISK
 from fuo.analysis.verdict_tables import COLOURS
-from fuo.paper.verdicts import stacked_bars
+from fuo.paper.verdicts import ALLOWED, NUMBERS, lines, stacked_bars
 from fuo.reproduce.record import Row
 
 BENCHMARKS = ("06", "07", "08", "09")
-ALLOWED, PRIMARY, GREY = "#E3F1EA", "#FFF3C4", "#8A8A8A"
-NUMBERS = ["effect", "low", "high", "least", "most"]
+PRIMARY, GREY = "#FFF3C4", "#8A8A8A"
 
 
 def on_benchmarks(claims: Sequence[Row]) -> list[Row]:
@@ -42,7 +40,7 @@ def agreement_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
     figure, [panel] = style.panels(height=0.9 + 0.36 * len(claims))
     figure.set_figwidth(style.WIDTH)
     stacked_bars(panel, table, "id", [row["id"] for row in claims], shares=True)
-    labels = [_lines(f"{row['id']}: {row['claim']}", 78, most=2) for row in claims]
+    labels = [lines(f"{row['id']}: {row['claim']}", 78, most=2) for row in claims]
     panel.set_yticks(range(len(claims)), labels, fontsize=8)
     panel.set_xlabel("Readings with each verdict")
     style.legend(figure)
@@ -96,7 +94,7 @@ def specification_curve(claim: Row) -> tuple[Figure, pd.DataFrame]:
         for x, each in enumerate(readings):
             if each["primary"]:
                 panel.axvspan(x - 0.5, x + 0.5, color=PRIMARY, zorder=0.5, label="primary reading")
-    style.legend(figure, note=_lines(f"{claim['id']}: {claim['claim']}", 125, most=3))
+    style.legend(figure, note=lines(f"{claim['id']}: {claim['claim']}", 125, most=3))
     return figure, table.sort_values(["panel", "place"], kind="stable")
 
 
@@ -121,7 +119,7 @@ def _draw_effects(panel: Axes, effects: pd.DataFrame) -> None:
         panel.scatter(others["place"], others["effect"], s=4, color=GREY, label="other settings")
     unit = effects["unit"].iloc[0].strip()
     panel.set(ylim=(bottom, top), ylabel=f"Effect ({unit})" if unit else "Effect")
-    panel.set_title(_lines("; ".join(effects["part"].unique()), 110, most=1), loc="left", size=9)
+    panel.set_title(lines("; ".join(effects["part"].unique()), 110, most=1), loc="left", size=9)
     panel.grid(False)
 
 
@@ -138,7 +136,3 @@ def _draw_options(panel: Axes, readings: Sequence[Row], options: list[tuple[str,
     panel.set_xlabel(f"Readings, sorted by the effect; bars are {100 * (1 - RISK):g} % intervals")
     panel.tick_params(length=0)
     panel.grid(False)
-
-
-def _lines(text: str, width: int, most: int) -> str:
-    return style.plain(textwrap.fill(text, width, max_lines=most, placeholder=" …"))

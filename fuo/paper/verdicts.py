@@ -1,15 +1,20 @@
-"""The picture of notebook 11, and finding a claim in it."""
+"""The pictures of notebook 11, and finding a claim among the verdicts."""
 
+import textwrap
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuo.analysis import style
-from fuo.analysis.verdict_tables import COLOURS
+from fuo.analysis.verdict_tables import COLOURS, EFFECT_HEADINGS
 from fuo.errors import InputError
 from fuo.reproduce.record import Row
+
+ALLOWED = "#E3F1EA"  # the range that a claim allows
+NUMBERS = ["effect", "low", "high", "least", "most"]
 
 
 def find(claims: Sequence[Row], id: str) -> Row:
@@ -42,10 +47,43 @@ def overview_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
     """A bar for each topic, split by verdict: the main claims on the left, the rest beside them."""
     table = pd.DataFrame(claims, columns=["id", "main", "verdict", "topic"])
     topics = list(table["topic"].unique())
-    figure, axes = style.panels(2, height=1 + 0.3 * len(topics), sharey=True)
+    figure, axes = style.panels(2, height=1 + 0.3 * len(topics), sharex=True, sharey=True)
     for panel, main, title in zip(axes, ["yes", ""], ["Main claims", "Lesser claims"], strict=True):
         own = table[table["main"] == main]
         stacked_bars(panel, own, "topic", topics)
         panel.set_title(f"{title} ({len(own)})", loc="left")
     style.legend(figure)
     return figure, table
+
+
+def effects_plot(claim: Row) -> tuple[Figure, pd.DataFrame]:
+    """A line for each setting. Those that share a unit and an allowed range share a panel."""
+    table = pd.DataFrame(claim["effects"], columns=["setting", "outcome", "unit", *NUMBERS])
+    table = table.astype(dict.fromkeys(NUMBERS, float)).dropna(subset="effect")
+    groups = [own for _, own in table.groupby(["unit", "least", "most"], sort=False, dropna=False)]
+    heights = [0.6 + 0.2 * len(own) for own in groups] or [0.5]
+    figure, axes = style.panels(len(heights), columns=1, height_ratios=heights)
+    figure.set_size_inches(style.WIDTH, sum(heights) + 0.7)
+    figure.suptitle(lines(f"{claim['id']}, {claim['verdict']}: {claim['claim']}", 110, 3), size=10)
+    if not groups:
+        axes[0].set_axis_off()
+        axes[0].set_title("This verdict rests on no estimates.")
+    for panel, own in zip(axes, groups, strict=False):
+        places = np.arange(len(own))
+        panel.hlines(places, own["low"], own["high"], color=style.REFERENCE, lw=1)
+        panel.plot(own["effect"], places, "o", color=style.REFERENCE, markersize=4)
+        least, most, unit = own[["least", "most", "unit"]].iloc[0]
+        for end in filter(np.isfinite, (least, most)):
+            panel.axvline(end, color=style.REFERENCE, lw=0.9)
+        left, right = panel.get_xlim()
+        panel.axvspan(np.fmax(least, left), np.fmin(most, right), color=ALLOWED, zorder=0)
+        labels = [style.plain(f"{row.setting} ({row.outcome})".strip()) for row in own.itertuples()]
+        panel.set_yticks(places, labels, fontsize=8)
+        panel.set(xlim=(left, right), ylim=(len(own) - 0.4, -0.6))
+        panel.set_xlabel(", ".join(filter(None, [EFFECT_HEADINGS[1], unit.strip()])))
+    return figure, table
+
+
+def lines(text: str, width: int, most: int) -> str:
+    """Text for a plot, wrapped and cut to `most` lines."""
+    return style.plain(textwrap.fill(text, width, max_lines=most, placeholder=" …"))

@@ -13,6 +13,7 @@ import typst
 from fuo.analysis import verdict_tables
 from fuo.files import write_whole
 from fuo.reproduce import findings, record
+from fuo.reproduce.differences import DIFFERENCES
 from fuo.reproduce.record import Manifest
 
 TEMPLATE = Path(__file__).with_name("templates") / "article.typ"
@@ -36,8 +37,10 @@ def _run(manifests: Mapping[str, Manifest]) -> dict[str, Any]:
         "seeds": sorted({each.seed for each in manifests.values()}),
         "note": max((each.note for each in manifests.values()), key=len),
         "claims": [row | {"remarks": verdict_tables.remarks(row)} for row in judged],
+        "meanings": verdict_tables.MEANINGS,
         "colours": verdict_tables.COLOURS,
         "alts": {name: alt for each in manifests.values() for name, alt in each.figures.items()},
         "choices": {name[:2]: each.choices for name, each in manifests.items()},
         "findings": [asdict(each) for each in findings.told(judged)],
+        "differences": [asdict(each.told(judged)) for each in DIFFERENCES],
     }

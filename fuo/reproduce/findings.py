@@ -5,12 +5,66 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fuo.analysis import markdown
+from fuo.analysis.claims import BORDERLINE, INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fuo.files import write_whole
 from fuo.reproduce import record
 from fuo.reproduce.passages import Passage, Told
 from fuo.reproduce.record import Row
 
-FINDINGS: list[Passage] = []
+FINDINGS = [
+    Passage(
+        "Do FUSS and FUDS do what they were designed for?",
+        "FUSS and FUDS do what they were designed for.",
+        "No level of fitness takes over the population. On a problem built to deceive, with a "
+        "narrow optimum, standard selection takes {T9[slowdown]} times as long as FUSS. With FUDS "
+        "added, a tournament's time grows no faster than FUSS's as the optimum narrows.",
+        {"S3": REPRODUCED, "T9": REPRODUCED, "D4": REPRODUCED},
+    ),
+    Passage(
+        "Do they save tuning on small travelling salesman problems?",
+        "On small travelling salesman problems they save most of the tuning.",
+        "FUSS has nothing to tune, and its tours are at worst {P4[most_behind]} longer than those "
+        "of the best tournament size. The worst size makes tours {P12[loss_without]} longer, "
+        "but with FUDS only {P12[loss_with]}.",
+        {"P4": REPRODUCED, "P12": BORDERLINE},
+    ),
+    Passage(
+        "What do they cost on MAX-SAT?",
+        "On MAX-SAT they do harm, as the paper itself reports.",
+        "FUSS satisfies {M3[deficit]} fewer than the worst plain tournament, and FUDS costs weak "
+        "tournaments {M2[weak_loss]}, which in small populations is more than the paper says. FUSS "
+        "keeps the population diverse as a whole, but its fittest members become alike.",
+        {"M3": REPRODUCED, "M2": PARTLY, "V2": REPRODUCED, "V5": REPRODUCED},
+    ),
+    Passage(
+        "Does it matter what the paper leaves open?",
+        "How much FUDS gains turns on details that the paper does not give.",
+        "On set covering it helps in {C1[held]} of {C1[settings]} settings, with the operators "
+        "that fit the paper's account best. With some other plausible ones the gain is gone. "
+        "The bounds of FUDS's levels decide whether every tournament size does well on tours, and "
+        "their number decides whether its cost on MAX-SAT is slight.",
+        {"C1": INCONCLUSIVE, "P12": BORDERLINE, "M2": PARTLY},
+        turns_on={"C1": "pruning", "P12": "FUDS's bounds", "M2": "the number of levels"},
+    ),
+    Passage(
+        "What could we not reproduce?",
+        "Some results we could not reproduce.",
+        "On set covering in small populations, FUSS does not beat the badly tuned tournaments: its "
+        "covers cost {C7[over_largest]} more than the largest one's. With 100 cities FUDS is not "
+        "harmless to strong tournaments, whose tours get {P8[strong_loss]} longer. And on tall "
+        "fitness trees FUSS takes at least {F2[taller]} times as long as the paper estimates.",
+        {"C7": NOT_REPRODUCED, "P8": NOT_REPRODUCED, "F2": PARTLY},
+    ),
+    Passage(
+        "Why does FUDS work?",
+        "Simpler rules give most of FUDS's gain, except where the problem deceives.",
+        "On tours and covers under weak selection, deleting the worst gives {W1[worst_share]} of "
+        "the gain. Under strong selection, rejecting copies finds tours {W3[shorter_than_fuds]} "
+        "shorter than FUDS does, and gives {W3[share_on_covers]} of its gain on covers. On the "
+        "deceptive problem neither rule helps: there the unfit must be kept alive.",
+        {"W1": REPRODUCED, "W3": PARTLY, "W5": REPRODUCED},
+    ),
+]
 
 
 def told(rows: Sequence[Row]) -> list[Told]:

@@ -38,7 +38,241 @@
   box(fill: rgb(fill), inset: (x: 2pt), outset: (y: 1.8pt), radius: 1.5pt, text(fill: ink, verdict))
 }
 #let passage(told) = [*#told.title* #told.text#if told.claims != () [ (#told.claims.map(row => row.id).join(", "))]]
-#let main = run.claims.filter(row => row.main != "" and not row.ours)
 #let of-paper = run.claims.filter(row => not row.ours)
+#let main = of-paper.filter(row => row.main != "")
+#let main-in(..numbers) = main.filter(row => row.notebook.slice(0, 2) in numbers.pos())
+#let verdicts(rows, says: "The paper says") = table(
+  columns: (1fr, 2.05cm, 1.3fr),
+  table.header(says, "Verdict", "We find"),
+  ..rows
+    .map(row => ([#row.claim (#row.id)], badge(row.verdict), [#row.summary #emph(row.remarks)]))
+    .flatten()
+    .map(cell => table.cell(breakable: false, cell)),
+)
+#let options(choice) = {
+  let shown(place, (label, _, counted)) = if place == 0 { strong(label) } else if counted { label } else [(#label)]
+  choice.enumerate().map(pair => shown(..pair)).join("; ")
+}
+#let choices(name, number) = {
+  let own = run.choices.at(number, default: (:))
+  own.pairs().enumerate().map(((place, (choice, each))) => (if place == 0 { name } else [], choice, options(each)))
+}
 
-#picture("fig08_tsp_tournament_size", 8)[]
+#align(center)[
+  #text(size: 19pt, weight: "bold", title) \
+  #v(0.1em)
+  The fuo contributors \
+  #text(size: 8.5pt)[An independent replication of Hutter and Legg [1]. It has not been peer reviewed, and the paper's authors had no part in it. \
+  Every result and figure comes from one run of `fuo reproduce`, version #run.version, with seed #run.seeds.map(str).join(", ").]
+]
+
+#pad(x: 1cm)[
+  *Abstract.* An evolutionary algorithm gets stuck when the descendants of one good solution fill its population.
+  Hutter and Legg propose to prevent this by keeping the population spread evenly over fitness, either through
+  selection (FUSS) or through deletion (FUDS). We wrote their algorithm anew from the text, ran its theory and its
+  four experiments, and tested #of-paper.len() of its statements. Where the text leaves a detail open, we judged the
+  main claims under each plausible reading of it. We also asked why FUDS works, by setting it against deletions that
+  each do one part of its job.
+]
+
+= Findings
+
+#enum(..run.findings.map(passage), spacing: 0.65em)
+
+#text(size: 8.5pt)[The ids in brackets name claims. The main ones stand in the tables below, and all in the file `claims.csv`.]
+
+= The idea
+
+An evolutionary algorithm keeps a population of solutions, and breeds from the fitter ones. The usual way to pick a
+parent is a _tournament_: TOUR4 takes the fittest of four random individuals. Its size must be tuned. A small one
+makes little progress, and a large one soon fills the population with near copies of a local optimum. The usual cure
+limits the number of similar individuals, which needs a measure of similarity for each new problem. The paper's
+shortcut is to call two individuals similar when their _fitness_ is similar.
+
+- *FUSS*, the fitness uniform selection scheme, draws a fitness uniformly between the population's lowest and
+  highest, and selects the individual nearest to it (Figure 2). Rare fitness is favoured, whether high or low
+  (Figure 1). There is nothing to tune.
+- *FUDS*, the fitness uniform deletion scheme, cuts the range of fitness into equal _levels_, and deletes a random
+  member of the fullest. It goes with any selection.
+
+Both keep unfit individuals alive, in case the way to the optimum leads through them (Figure 3). A problem where it
+does is called _deceptive_. After a selection's name, -F means FUDS and -R means random deletion.
+
+#floating(grid(
+  columns: (1.5fr, 1fr),
+  gutter: 0.8em,
+  align: bottom,
+  picture("fig01_selection_schemes", 1)[What one generation of selection does to a population. The rows are proportionate, truncation, tournament and random selection, and FUSS.],
+  picture("fig02_fuss", 2)[Under FUSS, an individual's chance is the stretch of fitness that is nearest to it.],
+))
+
+#floating(picture("fig03_evolution", 3, width: 80%)[
+  A population on three hills, under a tournament (top), under FUSS, and under a tournament with FUDS. Each row is the
+  median run. Numbered figures are our versions of the paper's, and keep its numbers; lettered ones are our own.
+])
+
+= Method
+
+*The algorithm.* Each step selects a parent, with some probability crosses it with a second, mutates the child, and
+deletes one individual. A _generation_ is as many steps as the population, of size P, has members. Unless we say
+otherwise, a run ends after 40 generations without improvement, and FUDS has √P levels. We worked from the paper's
+text and captions. We had neither its plots nor its Java code, so we test what it says, not what its curves show.
+Our engine is written in Python and compiled by Numba. Tests check it against a slow, plain version, against closed
+forms and against exact solvers.
+
+*Claims.* We turned each testable statement into a rule, which names an effect and the range that the statement
+allows. A claim is _main_ if it stands in the paper's abstract, a caption or its conclusions. A claim may span several
+_settings_, such as each size of population. A setting holds if the 99 % interval of its effect lies inside the
+range, and fails if it lies outside; a failure must also survive Bonferroni's correction for the number of settings.
+Schemes meet the same instances and are compared in pairs. An open comparison gets twice as many runs, at most four
+times, so all looks together risk at most 5 %. "Equal" means within 5 % of a tour's length, 0.5 % of a cover's
+cost, 2 clauses or 5 bits, and these margins were fixed before any run. Figures show 95 % intervals.
+
+#table(
+  columns: (2.4cm, 1fr, auto, auto),
+  table.header("Verdict", "Meaning", "Main claims", "Others"),
+  ..run
+    .meanings
+    .pairs()
+    .map(((verdict, meaning)) => {
+      let count(rows) = rows.filter(row => row.verdict == verdict).len()
+      (badge(verdict), meaning, [#count(main)], [#(count(of-paper) - count(main))])
+    })
+    .flatten(),
+)
+
+*Readings.* The paper leaves some details open. A _reading_ takes one option for each. Figures and verdicts are
+those of the _primary_ reading, in bold below. We then judge the claims again under every combination, mostly at one
+population and with fewer runs. Options in brackets contradict the text: we run them, but do not count them. The theory
+has a few choices of its own, which the tables name where they turn a verdict.
+
+#table(
+  columns: (auto, auto, 1fr),
+  table.header("Experiment", "What is left open", "Options"),
+  ..(choices("Tours", "06") + choices("Set covering", "07") + choices("MAX-SAT", "08")).flatten(),
+)
+
+= The paper's results, regenerated
+
+== The schemes and their theory
+
+The paper's deceptive problem asks for a point in the unit square. Each coordinate has a narrow strip of width δ,
+which the theory calls Δ. Hitting one strip lowers the fitness, and hitting both is the optimum. The paper derives how
+the time to the optimum grows as the strips narrow, and then runs it (Figure 6). For rugged problems in general it
+estimates times on a _fitness tree_, whose nodes, or _species_, are connected regions of equal fitness (Figures 4 and
+5). It never runs the tree; we did.
+
+#grid(
+  columns: (1fr, 1fr),
+  gutter: 0.8em,
+  align: bottom,
+  picture("fig04_fitness_tree_2d", 4)[A landscape and its fitness tree.],
+  picture("fig05_fitness_tree_1d", 5)[The same in one dimension.],
+)
+#picture("fig06_deceptive_scaling", 6, width: 80%)[
+  Time to the optimum of the deceptive problem, at population 1000. RAND selects at random. Thin lines are exact solutions.
+]
+#verdicts(main-in("01", "02", "03", "04", "05"))
+
+== The travelling salesman
+
+The travelling salesman problem (TSP) asks for the shortest tour through 20 cities, whose distances are drawn
+uniformly from 0 to 1. Crossover is partially mapped, and mutation swaps two cities. Each run has its own instance,
+which we also solve exactly.
+
+#picture("fig07_tsp_convergence", 7, width: 82%)[The shortest tour so far, at population 1000.]
+#picture("fig08_tsp_tournament_size", 8, width: 80%)[
+  Final tour length against tournament size. FUSS has no size, so it is a band. An arrow gives a value that lies off the axis.
+]
+#verdicts(main-in("06"))
+
+== Set covering
+
+Here we seek the cheapest set of columns that covers every row of a table: scp42 from OR-Library [2], with 200 rows
+and 1000 columns. The paper takes its operators from Beasley and Chu [3]. It does not say how many columns a mutation
+flips, how a child is repaired, or whether needless columns are pruned. We scored twelve readings on what it says of
+plain tournaments, in which FUSS and FUDS play no part, and took the best as primary. That is a fit, not a discovery:
+the candidates came from a search with all of the paper's results in view. Figure A shows what the choice does to the
+paper's strongest claim, as a specification curve [4].
+
+#picture("fig09_set_covering", 9, width: 80%)[Final cost of a cover against tournament size, under the primary reading.]
+#picture("readings_C1", "A", width: 80%)[
+  FUDS's saving in cost over random deletion under each reading, at population 250, for the selection that gains least.
+]
+#verdicts(main-in("07"))
+
+== MAX-SAT
+
+The task is to satisfy most clauses of a formula. The 100 formulas of SATLIB's uf150-645 [5] each have 150 variables
+and 645 clauses. Crossover is uniform, and mutation flips one variable. The paper also sketches two remedies for its
+schemes' trouble here: another scale of fitness, and a _scale-independent_ deletion that keeps more of the fit.
+
+#picture("fig10_max_sat", 10, width: 80%)[Satisfied clauses against tournament size. The paper plots populations of 500 and 5000.]
+#verdicts(main-in("08"))
+
+== Diversity
+
+To explain its results on MAX-SAT, the paper looks inside a population of 1000. _Diversity_ is the mean number of
+bits in which two individuals differ, and the _fit_ are those within 20 clauses of the best. We chose FUDS's lower
+bound to match the paper's description of Figure 11.
+
+#picture("fig11_final_populations", 11, width: 76%)[The population at the end of a run, averaged over the formulas.]
+#picture("fig12_diversity", 12, width: 76%)[Diversity of all (top) and of the fit (bottom), against the best fitness so far.]
+#verdicts(main-in("09"))
+
+= Where we differ, and why
+
+These are the claims, main or not, that fail wholly or in part. A cause is our explanation; we had no code to compare with.
+
+#for each in run.differences { par(passage(each)) }
+
+= Why it works
+
+The paper's only baseline deletes at random, so it can lose its best individuals and can fill up with copies. FUDS
+does three things at once: it spares the fit, it thins copies, and it keeps the unfit alive. The paper itself suggests
+that sparing the fit is what helps weak selection. We wrote down what each explanation predicts, and then ran deletions
+that do one of these things alone (Figure B). We added _crowding_, in which a child competes with the most similar of
+20 others [6]; the paper names crowding as the direct alternative, but does not run it. A prototype of ours had
+already shown the pattern on tours, so we repeated the test at equal evaluations and on other instances. These
+statements are ours, and count in no verdict on the paper. W19 and W21 were written after seeing Figure B; W23 tests
+them on new instances.
+
+#picture("extra_why_ablation", "B", width: 88%)[
+  Eight deletions on the four problems, at population 250 (100 on the deceptive problem). FUDS is shaded.
+]
+#verdicts(("W1", "W3", "W5", "W19", "W21", "W23").filter(id => id in claims).map(id => claims.at(id)), says: "We say")
+
+= Limits
+
+- The readings are the ones that we thought of. The authors' program may differ from all of them.
+- Turning prose into rules takes judgement, and we set some rules after seeing results. The project's
+  `docs/choices.md` lists them, and says which verdicts move under another seed.
+- Readings are compared on fewer runs and settings than the verdicts, so many are inconclusive.
+- We use the paper's problems and simple operators, and count evaluations, not time. Nothing here says how the schemes
+  compare with specialised solvers.
+
+= Questions that only the authors can answer
+
+We have not contacted the authors. These answers would settle most of what is open above.
+
++ Which bounds and how many levels did FUDS have in each experiment?
++ On set covering, how many columns did a mutation flip, how were children repaired, and were they pruned or
+  duplicates rejected? Which tournament sizes and costs does Figure 9 span?
++ Were the tours closed and the distances symmetric? What were the population and the stop rule with 100 cities?
++ When did the runs of Figures 10 and 12 stop, and what curve did scale-independent deletion aim at?
++ Which widths does Figure 6 span, and could a tournament draw the same individual twice?
++ On which problem did FUDS beat deleting one of the closest pair?
+
+#heading(numbering: none)[References]
+#set text(size: 8.5pt)
+#set enum(numbering: "[1]")
++ M. Hutter and S. Legg. Fitness uniform optimization. _IEEE Transactions on Evolutionary Computation_ 10(5), 568–589, 2006.
+  #link("https://doi.org/10.1109/TEVC.2005.863127")[doi:10.1109/TEVC.2005.863127]
++ J. E. Beasley. OR-Library. #link("https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/")
++ J. E. Beasley and P. C. Chu. A genetic algorithm for the set covering problem. _European Journal of Operational Research_ 94, 392–404, 1996.
++ U. Simonsohn, J. P. Simmons and L. D. Nelson. Specification curve analysis. _Nature Human Behaviour_ 4, 2020.
+  #link("https://doi.org/10.1038/s41562-020-0912-z")[doi:10.1038/s41562-020-0912-z]
++ H. H. Hoos and T. Stützle. SATLIB. #link("https://www.cs.ubc.ca/~hoos/SATLIB/")
++ G. R. Harik. Finding multimodal solutions using restricted tournament selection. _International Conference on Genetic Algorithms_, 24–31, 1995.
+
+We know [3], [4] and [6] through descriptions and implementations, not their full texts.
