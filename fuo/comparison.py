@@ -204,6 +204,8 @@ class Comparison:
         """
         name = baseline.name if isinstance(baseline, Scheme) else baseline
         options = [*self.rows["scheme"].unique(), SAME_SELECTION]
+        if isinstance(name, str) and name not in options and name.upper() in options:
+            name = name.upper()
         return replace(self, _against=choice("baseline", name, options))
 
     def to_latex(self) -> str:

@@ -28,8 +28,9 @@ def callable_(name: str, function: Any, *arguments: str) -> Any:
     """A function, or anything else that can be called, with these arguments."""
     if not callable(function):
         raise InputError(f"{name} must be callable, not {repr(function)[:100]}")
-    if inspect.isfunction(function):  # of other callables, only a call can tell
-        signature = inspect.signature(function, follow_wrapped=False)
+    source = function.py_func if is_jitted(function) else function
+    if inspect.isfunction(source):  # of other callables, only a call can tell
+        signature = inspect.signature(source, follow_wrapped=False)
         try:
             signature.bind(*arguments)
         except TypeError:

@@ -272,7 +272,7 @@ def difference_plot(
 
 def _off_the_axis(panel: Axes, value: float, place: int, ink: str) -> None:
     number = f"{value:+.3g}" if abs(value) < 100 else f"{value:+,.0f}"
-    text, edge, side = (f"{number} →", 1, "right") if value > 0 else (f"← {number}", 0, "left")
+    text, edge, side = (f"{number} →", 1, "right") if value > 0 else (f"← {number}", 0.02, "left")
     look: dict[str, Any] = {"ha": side, "va": "center", "size": 8, "weight": "bold", "color": ink}
     backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
     text = text.replace("-", "\N{MINUS SIGN}")

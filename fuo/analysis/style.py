@@ -48,7 +48,7 @@ SELECTIONS = {
     "VALUE": ("#555555", "*"),
     "auto": ("#000000", "*"),
 }
-SPARE = ("#EE3377", "#33BBEE", "#EE7733", "#009988", "#CC3311", "#661100", "#8877DD")  # users' own
+SPARE = ("#EE3377", "#661100", "#8877DD", "#009988", "#EE7733", "#CC3311", "#33BBEE")  # users' own
 DELETIONS: dict[str, tuple[str, Any]] = {
     "R": ("Random deletion", (0, (4, 1.6))),
     "F": ("FUDS", "-"),

@@ -105,7 +105,8 @@ class Scheme:
         self.name = name
         self._select = _chosen("select", select, SELECTIONS, "fitness", "rng")
         arguments = "fitness", "parent", "rng", *["distances"] * bool(distances)
-        self._delete = _chosen("delete", delete, DELETIONS, *arguments)
+        role = f"with distances={bool(distances)}, delete"
+        self._delete = _chosen(role, delete, DELETIONS, *arguments)
         self.family, self.intensity = self._select.family, self._select.number
         self.selection, self.deletion = self._select.name, self._delete.name
         # With the name, these make the scheme again. A store knows it by them.

@@ -83,7 +83,7 @@ def max_sat(
     formulas: int = 100,
     *,
     problem: MaxSat | Sequence[MaxSat] | None = None,
-    reciprocal: bool = False,
+    reciprocal: bool | None = None,
     bounds: Bounds = "wide",
     levels: int | None = None,
     stall: int | None = 40,
@@ -93,7 +93,8 @@ def max_sat(
     Args:
         formulas: how many of the 100 in SATLIB's uf150-645 to use. `runs` counts for each.
         problem: your own `MaxSat` instead, or a list of them with equally many clauses.
-        reciprocal: fitness is 1 / (1 + unsatisfied clauses), as section XVI suggests.
+        reciprocal: fitness is 1 / (1 + unsatisfied clauses), as section XVI suggests. By default
+            it is so only if your own formulas have that option.
         bounds: of FUDS's levels, which reach up to all clauses. "typical" starts at a typical
             random assignment (565 clauses), "wide" at 500, "wider" at 450 and "problem" at 0. On
             your own formulas they keep their proportions. Or any `bounds` of `fuo.optimize`.
@@ -117,6 +118,8 @@ def max_sat(
     else:
         sources = _own(problem)
         clauses = sources[0].best_possible
+    if reciprocal is None:
+        reciprocal = sources[0].parameters["reciprocal"]
 
     def fitness(satisfied: float) -> float:
         return 1 / (1 + clauses - satisfied) if reciprocal else satisfied

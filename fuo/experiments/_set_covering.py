@@ -84,7 +84,8 @@ def set_covering(
     """Figure 9: the cheapest set of columns that covers every row.
 
     Args:
-        problem: "scp42", "scpa1" or "scpb1" from OR-Library, or your own `SetCover`.
+        problem: "scp42", "scpa1" or "scpb1" from OR-Library, or your own `SetCover`. That gives
+            the costs and rows alone: its operators are replaced by those of the experiment.
         optimum: your own instance's least cost, if it is known. A run ends there.
         flips, schedule, repair, prune: the operators, as in `fuo.problems.SetCover`. The defaults
             fit the paper's account best (notebook 7). `prune=True` finds far cheaper covers.

@@ -244,8 +244,10 @@ def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
     late = curves(rows, "FUSS-R", "total").iloc[:, -LAST - 1 :]
     end = _at_end(rows, "FUSS-R", "total")
     parts = {
-        "Fall": better(falls, DIVERSITY),
-        "Lead": better(_gaps(rows, "total", [("TOUR3-R", "TOUR12-R")]), DIVERSITY),
+        "Fall under a tournament": better(falls, DIVERSITY),
+        "Lead of the smaller one": better(
+            _gaps(rows, "total", [("TOUR3-R", "TOUR12-R")]), DIVERSITY
+        ),
         "FUSS-R's end": within(end, 50 - DIVERSITY, 50 + DIVERSITY),
         "FUSS-R's late fall": equal(_fall(late), DIVERSITY),
     }
@@ -271,7 +273,7 @@ def only_fuss_keeps_total_diversity(rows: pd.DataFrame) -> Finding:
 def fuds_adds_total_diversity(rows: pd.DataFrame) -> Finding:
     above = _gaps(rows, "total", [(f"{name}-F", "FUSS-F") for name in TOURNAMENTS])
     lifts = _fuds_adds(rows, "total", TOURNAMENTS)
-    parts = {"Added by FUDS": better(lifts, DIVERSITY), "Lead": better(above, DIVERSITY)}
+    parts = {"Added by FUDS": better(lifts, DIVERSITY), "Lead over FUSS": better(above, DIVERSITY)}
     return all_of(parts).saying(
         REPRODUCED,
         "At equal progress, FUDS adds {added} to the distance between two individuals under a "
@@ -365,7 +367,7 @@ def small_tournaments_keep_more(rows: pd.DataFrame) -> Finding:
 def fuds_adds_nothing_to_fuss(rows: pd.DataFrame) -> Finding:
     change = _fuds_adds(rows, "total", ["FUSS"])
     return equal(change, DIVERSITY).saying(
-        REPRODUCED, "At equal progress FUDS changes it by under {change}.", change=under(change)
+        REPRODUCED, "At equal progress the difference is {change}.", change=span(change)
     )
 
 
@@ -428,7 +430,8 @@ def population_plot(rows: pd.DataFrame, start: pd.DataFrame) -> tuple[Figure, pd
         panel.fill_between(first["clauses"], first["mean"], fc=GREY, label="first generation")
         panel.fill_between(table["clauses"], table["mean"], fc=ink, alpha=0.5, step="mid")
         panel.fill_between(table["clauses"], table["low"], table["high"], fc=ink, step="mid")
-        panel.set(title=scheme, ylim=(0, None), ylabel="Individuals")
+        top = max(table["mean"].max(), first["mean"].max())  # few runs give huge intervals
+        panel.set(title=scheme, ylim=(0, 1.1 * top), ylabel="Individuals")
         tables.append(table.assign(scheme=scheme))
     for panel in axes[2:]:
         panel.set_xlabel("Clauses satisfied")

@@ -107,8 +107,8 @@ def fuds_costs_only_weak_selection(rows: pd.DataFrame) -> Finding:
     larger = rows[rows["population"] > SMALL]
     return found.saying(
         PARTLY,
-        "FUDS costs weak tournaments {weak_loss}, and strong ones under {strong_loss}. Only in "
-        f"the smallest population, {SMALL}, is that more than the paper's words allow.",
+        "FUDS costs weak tournaments {weak_loss}, and strong ones under {strong_loss}. Of the "
+        f"populations from {SMALL} up, only {SMALL} exceeds our limits.",
         when=not larger.empty and _price_of_fuds(larger)[0].verdict == REPRODUCED,
         weak_loss=span(weak),
         strong_loss=under(strong),
@@ -231,8 +231,8 @@ def fuds_improves_fuss(rows: pd.DataFrame) -> Finding:
     return better({"FUSS-F's gain over FUSS-R": pooled(gains)}, CLAUSES).saying(
         REPRODUCED,
         "FUSS gains {gain} from FUDS on average, and up to {most}. In the largest population it "
-        "gains nothing.",
-        when=in_largest.value <= 0,
+        "loses a little.",
+        when=-CLAUSES < in_largest.value < 0,
         gain=span(pooled(gains)),
         most=span(max(gains.values(), key=lambda each: each.value)),
     )

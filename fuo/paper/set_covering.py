@@ -33,7 +33,7 @@ def _for_tournaments(rows: pd.DataFrame) -> Estimate:
 
 @claim(
     "C1",
-    "XIV, XVI",
+    "XIV, Figure 9, XVI",
     "On set covering FUDS always beats random deletion, whatever the selection and the population.",
     rule="For each selection and population, FUDS's saving in final cost over random deletion is "
     "positive.",
@@ -61,7 +61,7 @@ def fuds_always_helps(rows: pd.DataFrame) -> Finding:
 
 @claim(
     "C2",
-    "XIV, XVI",
+    "XIV, Figure 9, XVI",
     "On set covering FUSS trails the best-tuned tournament in small populations, and matches it in "
     "populations larger than 1000.",
     rule="Tuned TOURx-R's saving over FUSS-R is positive in populations under 1000. In those over "

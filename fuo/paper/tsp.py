@@ -92,7 +92,8 @@ def fuss_beats_slow_and_stuck(rows: pd.DataFrame) -> Finding:
     halfway = [best_so_far(run.history, [run.evaluations / 2])[0] for run in strong.itertuples()]
     late = saving(sample(strong), sample(strong.assign(objective=halfway)))
     stuck = within(late, high=STUCK, margin=STUCK)
-    return all_of({"Saving": better(gains, LENGTH), "TOUR12-R's second half": stuck}).saying(
+    parts = {"Saving in length": better(gains, LENGTH), "TOUR12-R's gain in its second half": stuck}
+    return all_of(parts).saying(
         REPRODUCED,
         "Tournaments of 6 find tours {over_weak} shorter than those of 3, and {over_strong} "
         "shorter than those of 12. FUSS's tours are another {fuss_saving} shorter.",
@@ -184,7 +185,7 @@ def lone_best_picks(draws: int, seed: int) -> pd.DataFrame:
 
 @claim(
     "P4",
-    "XIII, XVI",
+    "XIII, Figure 8, XVI",
     "On small TSPs FUSS, with nothing to tune, does as well as the best tournament size.",
     rule="At each population FUSS-R's and FUSS-F's saving over the best TOURx-R is above "
     f"-{MARGIN}.",
@@ -195,7 +196,8 @@ def lone_best_picks(draws: int, seed: int) -> pd.DataFrame:
 def fuss_matches_tuned(rows: pd.DataFrame) -> Finding:
     plain, both = over_tuned(rows, "FUSS-R"), over_tuned(rows, "FUSS-F")
     least, most = (end(plain.values(), key=lambda each: each.value) for end in (min, max))
-    return all_of({"FUSS-R": no_worse(plain, LENGTH), "FUSS-F": no_worse(both, LENGTH)}).saying(
+    parts = {"FUSS-R's saving": no_worse(plain, LENGTH), "FUSS-F's saving": no_worse(both, LENGTH)}
+    return all_of(parts).saying(
         REPRODUCED,
         "FUSS's tours are between {most_behind} longer and {most_ahead} shorter than those of the "
         "best tournament size, depending on the population. With FUDS they are {with_fuds} "

@@ -17,12 +17,13 @@ ALLOWED = "#E3F1EA"  # the range that a claim allows
 NUMBERS = ["effect", "low", "high", "least", "most"]
 
 
-def find(claims: Sequence[Row], id: str) -> Row:
-    """The claim with this id, in capitals or not."""
+def find(claims: Sequence[Row], id: str, kind: str = "claim") -> Row:
+    """The claim with this id, in capitals or not. `kind` says what all of `claims` are."""
     for row in claims:
         if row["id"] == str(id).strip().upper():
             return row
-    raise InputError(f"There is no claim {id!r}. Choose from {' '.join(r['id'] for r in claims)}.")
+    known = " ".join(row["id"] for row in claims)
+    raise InputError(f"There is no {kind} {id!r}. Choose from {known}.")
 
 
 def stacked_bars(
@@ -70,12 +71,14 @@ def effects_plot(claim: Row) -> tuple[Figure, pd.DataFrame]:
         axes[0].set_title("This verdict rests on no estimates.")
     for panel, own in zip(axes, groups, strict=False):
         places = np.arange(len(own))
-        panel.hlines(places, own["low"], own["high"], color=style.REFERENCE, lw=1)
+        panel.plot(own[["low", "high"]], places, "|", color=style.REFERENCE, markersize=5)
         panel.plot(own["effect"], places, "o", color=style.REFERENCE, markersize=4)
         least, most, unit = own[["least", "most", "unit"]].iloc[0]
         for end in filter(np.isfinite, (least, most)):
             panel.axvline(end, color=style.REFERENCE, lw=0.9)
         left, right = panel.get_xlim()
+        ends = own["low"].fillna(left), own["high"].fillna(right)  # capped runs leave one open
+        panel.hlines(places, *ends, color=style.REFERENCE, lw=1)
         panel.axvspan(np.fmax(least, left), np.fmin(most, right), color=ALLOWED, zorder=0)
         labels = [style.plain(f"{row.setting} ({row.outcome})".strip()) for row in own.itertuples()]
         panel.set_yticks(places, labels, fontsize=8)

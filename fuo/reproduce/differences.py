@@ -17,18 +17,18 @@ DIFFERENCES = [
     Passage(
         "Do the estimates for the fitness tree hold?",
         "The fitness tree takes longer to climb than estimated.",
-        "On all but our lowest tree FUSS needs at least {F2[taller]} times its formula, and FUDS "
-        "{F3[taller]} times. Both formulas assume that a level's species are equally common. But "
-        "the first to arrive is copied most, and the commonest of {F5[species]} holds "
-        "{F5[commonest]} of its level.",
+        "The paper calls its formulas rules of thumb. On all but our lowest tree FUSS needs about "
+        "{F2[taller]} times its formula or more, and FUDS {F3[taller]} times. Both assume that a "
+        "level's species are equally common. But the first to arrive is copied most, and the "
+        "commonest of {F5[species]} holds {F5[commonest]} of its level.",
         {"F2": PARTLY, "F3": PARTLY, "F5": NOT_REPRODUCED},
     ),
     Passage(
         "Does the bound for continuous fitness hold?",
         "The bound for continuous fitness has an exception.",
-        "It holds in {I5[held]} of {I5[settings]} settings, and is exceeded at least {I5[worst]} "
-        "times on a long slope. The likely cause is that random deletion keeps removing FUSS's "
-        "few best individuals.",
+        "It holds in {I5[held]} of {I5[settings]} settings. In a long climb FUSS's time exceeds it "
+        "by a factor of at least {I5[worst]}. The likely cause is that random deletion keeps "
+        "removing its few best individuals.",
         {"I5": PARTLY},
     ),
     Passage(
@@ -50,10 +50,10 @@ DIFFERENCES = [
     ),
     Passage(
         "What does FUDS do with 100 cities?",
-        "With 100 cities FUDS does not help.",
-        "Under weak selection the whole population stays in the lowest level, where FUDS is random "
-        "deletion; tighter bounds cure that for a tournament of two. Strong tournaments' tours get "
-        "{P8[strong_loss]} longer. The paper gives no population or stop rule for these runs.",
+        "With 100 cities FUDS harms strong tournaments.",
+        "Their tours get {P8[strong_loss]} longer, though we tried no size above 12. FUDS helps a "
+        "tournament of two only with tighter bounds than ours, under which that population never "
+        "leaves the lowest level. The paper gives no population or stop rule for these runs.",
         {"P8": NOT_REPRODUCED},
         turns_on={"P8": "FUDS's bounds"},
     ),
@@ -70,8 +70,9 @@ DIFFERENCES = [
         "What does FUDS cost small populations on MAX-SAT?",
         "On MAX-SAT, FUDS costs small populations more.",
         "Tournaments lose {M9[small_loss]} at population 250, and weak ones {M6[weak_loss]} at "
-        "150. Few places are then left for the fit. The loss depends on the number of levels, so "
-        "we may simply have missed the authors' setting.",
+        '150. Few places are then left for the fit. The paper says only "slightly below", so '
+        "the limit is ours. It also finds that the number of levels matters little, but here more "
+        "levels than its √P shrink the loss, so we may simply have missed the authors' setting.",
         {"M2": PARTLY, "M6": NOT_REPRODUCED, "M9": PARTLY},
         turns_on={"M2": "the number of levels"},
     ),

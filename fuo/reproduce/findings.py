@@ -23,22 +23,22 @@ FINDINGS = [
     Passage(
         "Do they save tuning on small travelling salesman problems?",
         "On small travelling salesman problems they save most of the tuning.",
-        "FUSS has nothing to tune, and its tours are at worst {P4[most_behind]} longer than those "
-        "of the best tournament size. The worst size makes tours {P12[loss_without]} longer, "
-        "but with FUDS only {P12[loss_with]}.",
+        "FUSS has nothing to tune, and its tours are about as short as those of the best "
+        "tournament size, or up to {P4[most_ahead]} shorter. The worst size makes tours "
+        "{P12[loss_without]} longer than the best, but with FUDS only {P12[loss_with]}.",
         {"P4": REPRODUCED, "P12": BORDERLINE},
     ),
     Passage(
         "What do they cost on MAX-SAT?",
         "On MAX-SAT they do harm, as the paper itself reports.",
-        "FUSS satisfies {M3[deficit]} fewer than the worst plain tournament, and FUDS costs weak "
-        "tournaments {M2[weak_loss]}, which in small populations is more than the paper says. FUSS "
-        "keeps the population diverse as a whole, but its fittest members become alike.",
-        {"M3": REPRODUCED, "M2": PARTLY, "V2": REPRODUCED, "V5": REPRODUCED},
+        "FUSS satisfies {M3[deficit]} fewer than the worst plain tournament: its population stays "
+        "diverse as a whole, but its fittest members become alike. FUDS costs weak tournaments "
+        "{M2[weak_loss]} in populations from 250 up, and {M6[weak_loss]} at 150.",
+        {"M3": REPRODUCED, "V2": REPRODUCED, "V5": REPRODUCED, "M2": PARTLY, "M6": NOT_REPRODUCED},
     ),
     Passage(
         "Does it matter what the paper leaves open?",
-        "How much FUDS gains turns on details that the paper does not give.",
+        "How much FUDS gains turns on details that the paper leaves open.",
         "On set covering it helps in {C1[held]} of {C1[settings]} settings, with the operators "
         "that fit the paper's account best. With some other plausible ones the gain is gone. "
         "The bounds of FUDS's levels decide whether every tournament size does well on tours, and "
@@ -51,17 +51,19 @@ FINDINGS = [
         "Some results we could not reproduce.",
         "On set covering in small populations, FUSS does not beat the badly tuned tournaments: its "
         "covers cost {C7[over_largest]} more than the largest one's. With 100 cities FUDS is not "
-        "harmless to strong tournaments, whose tours get {P8[strong_loss]} longer. And on tall "
-        "fitness trees FUSS takes at least {F2[taller]} times as long as the paper estimates.",
+        "harmless to our strongest tournaments, whose tours get {P8[strong_loss]} longer. And the "
+        "paper's rule of thumb for FUSS's time on rugged landscapes, which it never ran, is "
+        "several times too hopeful on all but our smallest.",
         {"C7": NOT_REPRODUCED, "P8": NOT_REPRODUCED, "F2": PARTLY},
     ),
     Passage(
         "Why does FUDS work?",
-        "Simpler rules give most of FUDS's gain, except where the problem deceives.",
-        "On tours and covers under weak selection, deleting the worst gives {W1[worst_share]} of "
-        "the gain. Under strong selection, rejecting copies finds tours {W3[shorter_than_fuds]} "
-        "shorter than FUDS does, and gives {W3[share_on_covers]} of its gain on covers. On the "
-        "deceptive problem neither rule helps: there the unfit must be kept alive.",
+        "One simple rule or another gives most of FUDS's gain, except where the problem deceives.",
+        "We tested this in populations of 250. On tours and covers under weak selection, deleting "
+        "the worst gives about all of the gain. Under strong selection, rejecting copies finds "
+        "tours {W3[shorter_than_fuds]} shorter than FUDS does, and gives {W3[share_on_covers]} of "
+        "its gain on covers. On the deceptive problem neither rule helps: there the unfit must be "
+        "kept alive.",
         {"W1": REPRODUCED, "W3": PARTLY, "W5": REPRODUCED},
     ),
 ]

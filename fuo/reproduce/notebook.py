@@ -187,7 +187,7 @@ class Notebook:
 
     def predictions(self, *verdicts: Verdict | Iterable[Verdict]) -> None:
         """Show and hand in verdicts on statements of our own, which claims.csv leaves out."""
-        self._hand_in(verdicts, self._manifest.predictions, "We predicted")
+        self._hand_in(verdicts, self._manifest.predictions, "We say")
 
     def manifests(self) -> dict[str, Manifest]:
         """What the other notebooks handed in: in this reproduction, or else as published."""

@@ -1,5 +1,6 @@
 """Checks on the values in a notebook's first cell, so that a senseless one fails at once."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -44,6 +45,8 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
             distinct = {number(f"each of {name}", each) for each in _several(name, value)}
             if len(distinct) < len(value):
                 raise InputError(f"{name} holds a number twice: {value}")
+    if parameters.get("initial", 0) > parameters.get("population", math.inf):
+        raise InputError(f"initial must be at most the population, {parameters['population']}")
 
 
 def _several(name: str, value: Any) -> list[Any]:

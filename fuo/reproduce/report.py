@@ -3,7 +3,7 @@
 import os
 import platform
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -35,6 +35,15 @@ def paper_figure(name: str) -> str:
     return f"Figure {int(number[1])}" if number else ""
 
 
+def shown_in(figure: str, claims: Sequence[record.Row]) -> list[record.Row]:
+    """The claims that a figure of the paper shows, in its version or in ours."""
+    return [
+        row
+        for row in claims
+        if row["figure"] == figure or paper_figure(figure) in row["section"].split(", ")
+    ]
+
+
 def write_report(
     out: Path, comparisons: Mapping[str, comparison.Comparison], facts: Mapping[str, str]
 ) -> None:
@@ -59,6 +68,7 @@ def write_report(
         sections=sections,
         tables=verdict_tables,
         paper_figure=paper_figure,
+        shown_in=shown_in,
         has_article=(out / record.ARTICLE).exists(),
         comparisons=comparisons,
         summary=comparison.summary(comparisons.values()),

@@ -17,8 +17,8 @@ from fuo.functions import dumps
 _THIS_PROCESS = secrets.token_hex(8)
 _OWN_NOISE = (
     "Your code draws from a random generator of its own. Each worker reseeds its copy, lest all "
-    "draw the same numbers, so these results cannot be repeated. Give the function a required "
-    "argument `rng` and draw from that: it is the run's own seeded generator."
+    "draw the same numbers, so these results cannot be repeated. Draw from the argument `rng` "
+    "instead, which is the run's own seeded generator. A fitness function may require it too."
 )
 
 

@@ -10,20 +10,25 @@ from weakref import WeakKeyDictionary
 
 from fuo.fingerprint import fingerprint, is_own_cache
 
-_filled_by: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
+_filled_by: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 @contextmanager
-def current_caches(reached: Iterable[Any], versions: list[Any]) -> Iterator[None]:
-    """Empty each cache, unless a sweep of the same code, globals and `versions` used it last."""
+def current_caches(code: Any, reached: Iterable[Any]) -> Iterator[None]:
+    """Empty each cache, unless a sweep of the same `code` and values was the last to use it.
 
-    def state(cache: Any) -> str:
-        return fingerprint(cache, cache.cache_info().misses, versions).local
+    All of the sweep counts, since a cached method depends on the objects that it is given.
+    """
+
+    def states() -> dict[Any, Any]:
+        sweep = fingerprint(code).local if caches else ""
+        return {cache: (sweep, cache.cache_info()) for cache in caches}
 
     caches = [*filter(is_own_cache, reached)]
-    for cache in [each for each in caches if _filled_by.get(each) != state(each)]:
-        cache.cache_clear()
+    for cache, state in states().items():
+        if _filled_by.get(cache) != state:
+            cache.cache_clear()
     try:
         yield
     finally:
-        _filled_by.update({cache: state(cache) for cache in caches})
+        _filled_by.update(states())

@@ -43,7 +43,7 @@ def on_this_machine(tasks: list[Task], jobs: int, finished: Finished, tick: Tick
         on_processes(tasks, jobs, finished, tick)
         return
     versions = [problem._version for problem in problems if isinstance(problem, Function)]
-    with current_caches(reached, versions):
+    with current_caches([own_code(tasks), versions], reached):
         if threads:
             on_threads(tasks, jobs, finished, tick)
         else:

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from numba import njit
 
 import fuo
 from fuo.problems import Deceptive, RandomTSP
@@ -126,6 +127,7 @@ def test_a_bad_index_names_the_function(index):
     [
         ((fittest,), "first argument is its name"),
         (("mine", oldest), r"select must take \(fitness, rng\)"),
+        (("mine", "RAND", njit(fittest)), "with distances=False, delete must take"),
         (("mine", "RAND", fittest), r"delete must take \(fitness, parent, rng\)"),
         (("mine", "TOUR"), "unknown selection"),
         (("mine", "RAND", "FUDS"), "F is FUDS"),

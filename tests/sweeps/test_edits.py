@@ -1,5 +1,6 @@
 """A user edits and sweeps, again and again. Every row is that of a fresh process."""
 
+import functools
 import importlib
 import json
 import random
@@ -142,3 +143,25 @@ def test_every_row_is_that_of_a_fresh_process(user, edits, seed):
             expected = user.in_a_fresh_process(compiled)
             assert user.sweep(compiled, **how) == expected, (step, name, how)
     assert len({str(rows) for rows in user.fresh.values()}) >= len(edits) - 1  # the edits matter
+
+
+class Model:
+    weight = 1
+
+    @functools.cache  # noqa: B019 (users do this)
+    def value(self):
+        return self.weight
+
+
+def test_a_cached_method_follows_its_object_and_is_kept_while_nothing_changes():
+    model = Model()
+    problem = fuo.Function(lambda bits: model.value(), fuo.Bits(4))
+
+    def objectives():
+        rows = fuo.sweep(problem, "TOUR2-R", population=4, evaluations=40, runs=2, jobs=1)
+        return set(rows["objective"])
+
+    assert objectives() == objectives() == {1}
+    assert Model.value.cache_info().hits == 2 * 2 * 40 - 1
+    model.weight = 4
+    assert objectives() == {4}

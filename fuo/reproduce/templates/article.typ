@@ -26,10 +26,10 @@
 #show table.cell.where(y: 0): strong
 
 // The paper's figures keep its numbers, and our own have letters.
-#let picture(name, label, caption, width: 100%) = block(breakable: false, width: 100%)[
+#let picture(name, label, caption, width: 100%) = block(breakable: false, width: 100%, above: 1.1em, below: 1.1em)[
   #align(center, image("/figures/" + name + ".pdf", width: width, alt: run.alts.at(name)))
   #v(-0.4em)
-  #text(size: 8.5pt)[*Figure #label.* #caption]
+  #align(left, text(size: 8.5pt)[*Figure #label.* #caption])
 ]
 #let floating(body) = place(auto, float: true, clearance: 1em, body)
 #let badge(verdict) = {
@@ -42,7 +42,7 @@
 #let main = of-paper.filter(row => row.main != "")
 #let main-in(..numbers) = main.filter(row => row.notebook.slice(0, 2) in numbers.pos())
 #let verdicts(rows, says: "The paper says") = table(
-  columns: (1fr, 2.05cm, 1.3fr),
+  columns: (1fr, 2.2cm, 1.55fr),
   table.header(says, "Verdict", "We find"),
   ..rows
     .map(row => ([#row.claim (#row.id)], badge(row.verdict), [#row.summary #emph(row.remarks)]))
@@ -72,14 +72,15 @@
   selection (FUSS) or through deletion (FUDS). We wrote their algorithm anew from the text, ran its theory and its
   four experiments, and tested #of-paper.len() of its statements. Where the text leaves a detail open, we judged the
   main claims under each plausible reading of it. We also asked why FUDS works, by setting it against deletions that
-  each do one part of its job.
+  each do one part of its job. The findings follow. The code, the runs and fifteen notebooks that explain them
+  are in the Python package `fuo`, which builds this article.
 ]
 
 = Findings
 
 #enum(..run.findings.map(passage), spacing: 0.65em)
 
-#text(size: 8.5pt)[The ids in brackets name claims. The main ones stand in the tables below, and all in the file `claims.csv`.]
+#text(size: 8.5pt)[The ids in brackets name claims. The main ones stand in the tables below. The file `claims.csv` has all of the paper's; those with a W are our own, from notebook 14.]
 
 = The idea
 
@@ -108,7 +109,8 @@ does is called _deceptive_. After a selection's name, -F means FUDS and -R means
 
 #floating(picture("fig03_evolution", 3, width: 80%)[
   A population on three hills, under a tournament (top), under FUSS, and under a tournament with FUDS. Each row is the
-  median run. Numbered figures are our versions of the paper's, and keep its numbers; lettered ones are our own.
+  median run. This only illustrates the idea: FUDS's levels here span the fitness seen so far, which favours it, and
+  even random selection crosses valleys as shallow as these. Numbered figures are our versions of the paper's, and keep its numbers; lettered ones are our own.
 ])
 
 = Method
@@ -126,7 +128,9 @@ _settings_, such as each size of population. A setting holds if the 99 % interva
 range, and fails if it lies outside; a failure must also survive Bonferroni's correction for the number of settings.
 Schemes meet the same instances and are compared in pairs. An open comparison gets twice as many runs, at most four
 times, so all looks together risk at most 5 %. "Equal" means within 5 % of a tour's length, 0.5 % of a cover's
-cost, 2 clauses or 5 bits, and these margins were fixed before any run. Figures show 95 % intervals.
+cost, 2 clauses or 5 bits, and these margins were fixed before any run. We take "a little worse" as at most 8 clauses,
+a limit that we set after seeing the losses. Figures show 95 % intervals, mostly from the runs that all schemes have,
+so their numbers can differ a little from a verdict's.
 
 #table(
   columns: (2.4cm, 1fr, auto, auto),
@@ -144,13 +148,16 @@ cost, 2 clauses or 5 bits, and these margins were fixed before any run. Figures 
 *Readings.* The paper leaves some details open. A _reading_ takes one option for each. Figures and verdicts are
 those of the _primary_ reading, in bold below. We then judge the claims again under every combination, mostly at one
 population and with fewer runs. Options in brackets contradict the text: we run them, but do not count them. The theory
-has a few choices of its own, which the tables name where they turn a verdict.
+has a few choices of its own, which the tables name where they turn a verdict. FUDS's _bounds_ are the ends of its
+levels: from a typical random solution or a given number of clauses up to the best possible, or over all possible
+values, over those seen so far, or over the present population's. _Stall 40_ ends a run after 40 generations without
+improvement. A _schedule_ raises the flips from one to ten early in a run.
 
-#table(
+#block(breakable: false, table(
   columns: (auto, auto, 1fr),
   table.header("Experiment", "What is left open", "Options"),
   ..(choices("Tours", "06") + choices("Set covering", "07") + choices("MAX-SAT", "08")).flatten(),
-)
+))
 
 = The paper's results, regenerated
 
@@ -159,16 +166,11 @@ has a few choices of its own, which the tables name where they turn a verdict.
 The paper's deceptive problem asks for a point in the unit square. Each coordinate has a narrow strip of width δ,
 which the theory calls Δ. Hitting one strip lowers the fitness, and hitting both is the optimum. The paper derives how
 the time to the optimum grows as the strips narrow, and then runs it (Figure 6). For rugged problems in general it
-estimates times on a _fitness tree_, whose nodes, or _species_, are connected regions of equal fitness (Figures 4 and
+gives rules of thumb for the time on a _fitness tree_, whose nodes, or _species_, are connected regions of equal fitness (Figures 4 and
 5). It never runs the tree; we did.
 
-#grid(
-  columns: (1fr, 1fr),
-  gutter: 0.8em,
-  align: bottom,
-  picture("fig04_fitness_tree_2d", 4)[A landscape and its fitness tree.],
-  picture("fig05_fitness_tree_1d", 5)[The same in one dimension.],
-)
+#picture("fig04_fitness_tree_2d", 4, width: 60%)[A landscape in two dimensions, and its fitness tree. The path to the optimum is red.]
+#picture("fig05_fitness_tree_1d", 5, width: 60%)[The same in one dimension.]
 #picture("fig06_deceptive_scaling", 6, width: 80%)[
   Time to the optimum of the deceptive problem, at population 1000. RAND selects at random. Thin lines are exact solutions.
 ]
@@ -191,13 +193,13 @@ which we also solve exactly.
 Here we seek the cheapest set of columns that covers every row of a table: scp42 from OR-Library [2], with 200 rows
 and 1000 columns. The paper takes its operators from Beasley and Chu [3]. It does not say how many columns a mutation
 flips, how a child is repaired, or whether needless columns are pruned. We scored twelve readings on what it says of
-plain tournaments, in which FUSS and FUDS play no part, and took the best as primary. That is a fit, not a discovery:
+plain tournaments, in which FUSS and FUDS play no part. Four tied, and the primary is the one closest to Beasley and Chu. That is a fit, not a discovery:
 the candidates came from a search with all of the paper's results in view. Figure A shows what the choice does to the
 paper's strongest claim, as a specification curve [4].
 
 #picture("fig09_set_covering", 9, width: 80%)[Final cost of a cover against tournament size, under the primary reading.]
 #picture("readings_C1", "A", width: 80%)[
-  FUDS's saving in cost over random deletion under each reading, at population 250, for the selection that gains least.
+  FUDS's saving in cost over random deletion under each reading, at population 250, for the selection that gains least. The verdict below also covers larger populations.
 ]
 #verdicts(main-in("07"))
 
@@ -216,8 +218,8 @@ To explain its results on MAX-SAT, the paper looks inside a population of 1000. 
 bits in which two individuals differ, and the _fit_ are those within 20 clauses of the best. We chose FUDS's lower
 bound to match the paper's description of Figure 11.
 
-#picture("fig11_final_populations", 11, width: 76%)[The population at the end of a run, averaged over the formulas.]
-#picture("fig12_diversity", 12, width: 76%)[Diversity of all (top) and of the fit (bottom), against the best fitness so far.]
+#picture("fig11_final_populations", 11, width: 82%)[The population at the end of a run, averaged over the formulas.]
+#picture("fig12_diversity", 12, width: 82%)[Diversity of all (top) and of the fit (bottom), against the best fitness so far.]
 #verdicts(main-in("09"))
 
 = Where we differ, and why
