@@ -159,7 +159,7 @@ def test_known_solutions_start_every_run():
     assert len(rows) == 8 and (rows.found_at == 2).all()
 
 
-def test_an_error_that_cannot_leave_its_worker_says_how_to_see_it():
+def test_an_error_that_cannot_leave_its_worker_arrives_as_text():
     class Odd(Exception):
         def __init__(self, first, second):
             super().__init__(f"{first} {second}")
@@ -167,7 +167,7 @@ def test_an_error_that_cannot_leave_its_worker_says_how_to_see_it():
     def fails(bits):
         raise Odd(1, 2)
 
-    with pytest.raises(fuo.FuoError, match="jobs=1"):
+    with pytest.raises(fuo.FuoError, match="Odd: 1 2"):
         fuo.sweep(fuo.Function(fails, fuo.Bits(4)), "RAND-R", evaluations=5, runs=2, jobs=2)
 
 

@@ -363,6 +363,8 @@ def pooled(estimates: Mapping[Any, Estimate]) -> Estimate:
     parts = list(estimates.values())
     if not parts:
         raise NoRuns("no runs")
+    if unknown := [part for part in parts if math.isnan(part.value)]:
+        return unknown[0]  # such as a slope through capped runs
     if not all(part.terms for part in parts):
         raise InputError("only means, differences, ratios and slopes can be pooled")
     terms = [_scaled(term, 1 / len(parts)) for part in parts for term in part.terms]

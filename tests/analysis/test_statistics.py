@@ -215,3 +215,10 @@ def test_a_selection_has_one_colour_and_a_deletion_one_line():
     selections = [*names.split(), "SI", "IPAIR", "DPAIR", "SIPAIR"]
     assert len({style.colour(name) for name in selections}) == len(selections)
     assert len({style.line(f"FUSS-{deletion}")["linestyle"] for deletion in "RFCSN"}) == 5
+
+
+def test_a_gap_to_an_unknown_slope_is_unknown():
+    known = st.slope({1: [1, 2, 3], 10: [10, 20, 40], 100: [90, 200, 310]})
+    unknown = st.slope({1: [1, 2, 3]})
+    assert math.isfinite(st.gap(known, known).value)
+    assert math.isnan(st.gap(known, unknown).value)

@@ -190,18 +190,11 @@ def test_an_instance_without_any_tour_has_an_infinite_length(folder):
     assert result.stdout.splitlines()[2].split()[:4] == ["FUSS-R", "2", "inf", "inf"]
 
 
-def test_reproduce_takes_a_seed(monkeypatch):
+def test_reproduce_takes_a_seed_and_can_be_strict(monkeypatch):
     given = []
     monkeypatch.setattr("fuo.reproduce.command.reproduce", lambda *values: given.append(values))
-    CliRunner().invoke(_app, ["reproduce", "--seed", "7"], catch_exceptions=False)
-    assert given == [("paper", None, None, None, None, False, None, 7)]
-
-
-def test_reproduce_can_be_strict(monkeypatch):
-    given = {}
-    monkeypatch.setattr("fuo.reproduce.command.reproduce", lambda *_, **named: given.update(named))
-    CliRunner().invoke(_app, ["reproduce", "--strict"], catch_exceptions=False)
-    assert given == {"strict": True}
+    CliRunner().invoke(_app, ["reproduce", "--seed", "7", "--strict"], catch_exceptions=False)
+    assert given == [("paper", None, None, None, None, False, None, 7, True)]
 
 
 @pytest.mark.parametrize("command", ["", "run", "reproduce", "notebooks"])

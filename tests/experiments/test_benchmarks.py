@@ -141,8 +141,8 @@ BAD_REPLIES = {
     "503 Server Error": (503, b"", 0),
     "web page": (200, b"<html>Sign in</html>", 20),
     "empty": (200, b"", 0),
-    "truncated": (200, COVER[:-4], len(COVER) - 4),
-    "IncompleteRead|truncated": (200, COVER[:-4], len(COVER)),
+    "truncated": (200, COVER[:5], 5),
+    "IncompleteRead|truncated": (200, COVER[:5], len(COVER)),
     "has the digest": (200, OTHER_COVER, len(OTHER_COVER)),
 }
 

@@ -20,7 +20,6 @@ from fuo.reproduce import Notebook, execution, notebook
 
 FOLDER = Path(__file__).parents[2] / "notebooks"
 NUMBERS = sorted(path.name[:2] for path in FOLDER.glob("*.ipynb"))
-DEAR = pytest.mark.dear
 
 
 @dataclass
@@ -88,7 +87,7 @@ def blank_panels(page):
 
 @pytest.mark.parametrize("number", NUMBERS)
 def test_try_this_works_word_for_word_and_changes_a_picture(run, number):
-    [advice] = [cell.source for cell in cells_of(number) if cell.source.startswith("## Try this")]
+    [advice] = [part for cell in cells_of(number) for part in cell.source.split("## Try this")[1:]]
     changes = re.findall(r"`(\w+ = [^`]+)`", advice)
     before, after = run(number), run(number, *changes)
     assert any(not table.equals(after.tables.get(name)) for name, table in before.tables.items())
@@ -105,10 +104,10 @@ def sizes_drawn(panel):
     ("number", "figure", "sizes"),
     [
         ("06", "fig08_tsp_tournament_size", [4]),
-        pytest.param("06", "fig08_tsp_tournament_size", [20, 5, 10, 2], marks=DEAR),
-        pytest.param("07", "fig09_set_covering", [4], marks=DEAR),
-        pytest.param("07", "fig09_set_covering", [20, 5, 10], marks=DEAR),
-        pytest.param("08", "fig10_max_sat", [4], marks=DEAR),
+        ("06", "fig08_tsp_tournament_size", [20, 5, 10, 2]),
+        ("07", "fig09_set_covering", [4]),
+        ("07", "fig09_set_covering", [20, 5, 10]),
+        ("08", "fig10_max_sat", [4]),
         ("08", "fig10_max_sat", [20, 5]),
     ],
 )
@@ -134,12 +133,11 @@ def test_other_cities_have_their_own_optimum_and_a_claim_says_what_it_lacks(run)
         page.tables["fig08_tsp_tournament_size"]["mean"].between(np.mean(shortest) - 1e-3, 4).all()
     )
     assert [*blank_panels(page)] == []
-    assert page.verdicts["P8"]["verdict"] == "inconclusive"
-    assert "cannot be judged" in page.verdicts["P8"]["summary"]
+    assert page.verdicts["P11"]["verdict"] == "inconclusive"  # it is about large populations
+    assert "cannot be judged" in page.verdicts["P11"]["summary"]
     assert "describe the published run" in page.text and "cities = 20" in page.text
 
 
-@DEAR
 def test_fifty_cities_fill_the_figures(run):
     page = run("06", "cities = 50", "populations = [250]")
     assert page.tables["fig08_tsp_tournament_size"]["mean"].min() > 4  # twice the optimum

@@ -111,7 +111,7 @@ def test_a_figure_s_text_follows_its_numbers(nb, monkeypatch):
 def test_all_verdicts_are_the_published_ones_of_other_notebooks(nb, tmp_path):
     Manifest("06_a", verdicts=[{"id": "P1"}], predictions=[{"id": "W1"}]).write(tmp_path)
     Manifest("07_test", verdicts=[{"id": "C1"}]).write(tmp_path)
-    assert [row["id"] for row in nb.all_verdicts()] == ["P1"]
+    assert {row["id"]: row["ours"] for row in nb.all_verdicts()} == {"P1": False, "W1": True}
 
 
 def test_stand_ins_may_not_replace_the_published_copy(nb, tmp_path, monkeypatch):

@@ -7,14 +7,17 @@ import random
 import shutil
 from collections import defaultdict
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fuo import problems
 from fuo.analysis.claims import NOT_REPRODUCED, PARTLY, UNWRITTEN
 from fuo.engine.settings import RECORDS
 from fuo.experiments import benchmarks
+from fuo.paper.ablation import random_formulas
 from fuo.paper.beyond_problems import DESIGN, HELD_OUT
 from fuo.paper.start_here import Hills
 from fuo.reproduce import differences, execution, findings, record, report
@@ -50,12 +53,22 @@ def source_of(row):
     """The problem that a row names, rebuilt from its columns."""
     if row["instance"] in benchmarks.pinned_digests():
         source = benchmarks.Benchmark(row["instance"])
-        options = inspect.signature(type(benchmarks.stand_in(row["instance"]))).parameters
-        return source.replace(**given(row, options))
+        kind = problems.MaxSat if row["instance"] in benchmarks.FORMULAS else problems.SetCover
+        return source.replace(**given(row, inspect.signature(kind).parameters))
+    if row["instance"] in made_in_notebook_14():
+        return made_in_notebook_14()[row["instance"]]
     if row["instance"] in STANDARD:
         return STANDARD[row["instance"]].replace(moves=row["moves"])
-    kind = GENERATED[row["instance"].split(":")[0]]
-    return kind(**given(row, inspect.signature(kind).parameters))
+    name, _, options = row["instance"].partition(":")
+    row = dict(each.split("=") for each in options.split(",") if each) | row
+    return GENERATED[name](**given(row, inspect.signature(GENERATED[name]).parameters))
+
+
+@cache
+def made_in_notebook_14():
+    tours = [problems.RandomTSP().instance(1, run).distances for run in range(100)]
+    made = [problems.TSP(np.round(10 * each), name=f"rounded-{i}") for i, each in enumerate(tours)]
+    return {each.name: each for each in [*made, *random_formulas(24, 100, 1)]}
 
 
 def given(row, names):

@@ -203,7 +203,7 @@ def test_bad_requests_are_refused_before_any_work(series, tmp_path):
         ({"only": "06"}, "06_no_scale.ipynb has no 'scale'"),
         ({"only": "05,13"}, "no notebook '13'"),
         ({"scale": "huge"}, "'huge'"),
-        ({"jobs": 0}, "--jobs"),
+        ({"jobs": 0}, "jobs must be at least 1"),
         ({"seed": -1}, "--seed"),
         ({"only": "05", "data": tmp_path / "absent"}, "absent"),
     ]:
