@@ -51,9 +51,9 @@ DIFFERENCES = [
     Passage(
         "What does FUDS do with 100 cities?",
         "With 100 cities FUDS harms strong tournaments.",
-        "Their tours get {P8[strong_loss]} longer, though we tried no size above 12. FUDS helps a "
-        "tournament of two only with tighter bounds than ours, under which that population never "
-        "leaves the lowest level. The paper gives no population or stop rule for these runs.",
+        "Their tours get {P8[strong_loss]} longer, though we tried no size above 12. A tournament "
+        "of two never leaves the lowest of our levels, so FUDS helps it only with tighter bounds. "
+        "The paper gives no population or stop rule for these runs.",
         {"P8": NOT_REPRODUCED},
         turns_on={"P8": "FUDS's bounds"},
     ),

@@ -53,7 +53,7 @@ FINDINGS = [
         "covers cost {C7[over_largest]} more than the largest one's. With 100 cities FUDS is not "
         "harmless to our strongest tournaments, whose tours get {P8[strong_loss]} longer. And the "
         "paper's rule of thumb for FUSS's time on rugged landscapes, which it never ran, is "
-        "several times too hopeful on all but our smallest.",
+        "several times too hopeful on all but the smallest that we built.",
         {"C7": NOT_REPRODUCED, "P8": NOT_REPRODUCED, "F2": PARTLY},
     ),
     Passage(

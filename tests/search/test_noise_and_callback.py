@@ -85,7 +85,7 @@ def test_jobs_change_no_noisy_result():
 def test_workers_do_not_replay_a_generator_of_the_users(kind):
     own = kind(0)
     problem = fuo.Function(lambda x: own.random(), BOX)
-    with pytest.warns(UserWarning, match="required argument `rng`") as caught:
+    with pytest.warns(UserWarning, match="Draw from the argument `rng`") as caught:
         rows = fuo.sweep(problem, "auto", runs=40, jobs=2, **SMALL)
     assert rows["objective"].nunique() == 40 and len(caught) == 1
 

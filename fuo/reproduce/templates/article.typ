@@ -19,6 +19,10 @@
 #set heading(numbering: "1.1")
 #show heading.where(level: 1): set text(size: 12pt)
 #show heading.where(level: 2): set text(size: 10.5pt)
+// Text that comes as data gets no typographic quotes by itself.
+#show " %": "\u{a0}%"
+#show "'": "’"
+#show regex("\"[^\"]+\""): it => "“" + it.text.slice(1, -1) + "”"
 #show raw: set text(size: 8pt)
 #set table(stroke: (_, y) => (bottom: (if y == 0 { 0.6pt } else { 0.2pt + gray })), inset: (x: 3pt, y: 2.8pt), align: left + top)
 #show table: set text(size: 8.3pt)
@@ -101,7 +105,7 @@ does is called _deceptive_. After a selection's name, -F means FUDS and -R means
 
 #floating(grid(
   columns: (1.5fr, 1fr),
-  gutter: 0.8em,
+  gutter: 1.5em,
   align: bottom,
   picture("fig01_selection_schemes", 1)[What one generation of selection does to a population. The rows are proportionate, truncation, tournament and random selection, and FUSS.],
   picture("fig02_fuss", 2)[Under FUSS, an individual's chance is the stretch of fitness that is nearest to it.],
@@ -169,9 +173,9 @@ the time to the optimum grows as the strips narrow, and then runs it (Figure 6).
 gives rules of thumb for the time on a _fitness tree_, whose nodes, or _species_, are connected regions of equal fitness (Figures 4 and
 5). It never runs the tree; we did.
 
-#picture("fig04_fitness_tree_2d", 4, width: 60%)[A landscape in two dimensions, and its fitness tree. The path to the optimum is red.]
-#picture("fig05_fitness_tree_1d", 5, width: 60%)[The same in one dimension.]
-#picture("fig06_deceptive_scaling", 6, width: 80%)[
+#picture("fig04_fitness_tree_2d", 4, width: 58%)[A landscape in two dimensions, and its fitness tree. The path to the optimum is red.]
+#picture("fig05_fitness_tree_1d", 5, width: 58%)[The same in one dimension.]
+#picture("fig06_deceptive_scaling", 6, width: 74%)[
   Time to the optimum of the deceptive problem, at population 1000. RAND selects at random. Thin lines are exact solutions.
 ]
 #verdicts(main-in("01", "02", "03", "04", "05"))
@@ -179,14 +183,14 @@ gives rules of thumb for the time on a _fitness tree_, whose nodes, or _species_
 == The travelling salesman
 
 The travelling salesman problem (TSP) asks for the shortest tour through 20 cities, whose distances are drawn
-uniformly from 0 to 1. Crossover is partially mapped, and mutation swaps two cities. Each run has its own instance,
-which we also solve exactly.
+uniformly from 0 to 1. Crossover is partially mapped, and mutation swaps two cities. Each run has its own instance.
+The optimum in the figures is the mean of exact solutions.
 
 #picture("fig07_tsp_convergence", 7, width: 82%)[The shortest tour so far, at population 1000.]
-#picture("fig08_tsp_tournament_size", 8, width: 80%)[
+#verdicts(main-in("06"))
+#picture("fig08_tsp_tournament_size", 8, width: 88%)[
   Final tour length against tournament size. FUSS has no size, so it is a band. An arrow gives a value that lies off the axis.
 ]
-#verdicts(main-in("06"))
 
 == Set covering
 
@@ -197,7 +201,7 @@ plain tournaments, in which FUSS and FUDS play no part. Four tied, and the prima
 the candidates came from a search with all of the paper's results in view. Figure A shows what the choice does to the
 paper's strongest claim, as a specification curve [4].
 
-#picture("fig09_set_covering", 9, width: 80%)[Final cost of a cover against tournament size, under the primary reading.]
+#picture("fig09_set_covering", 9, width: 88%)[Final cost of a cover against tournament size, under the primary reading.]
 #picture("readings_C1", "A", width: 80%)[
   FUDS's saving in cost over random deletion under each reading, at population 250, for the selection that gains least. The verdict below also covers larger populations.
 ]
@@ -224,7 +228,7 @@ bound to match the paper's description of Figure 11.
 
 = Where we differ, and why
 
-These are the claims, main or not, that fail wholly or in part. A cause is our explanation; we had no code to compare with.
+These claims, main or not, fail wholly or in part. We had no code to compare with, so each cause is our own account.
 
 #for each in run.differences { par(passage(each)) }
 
