@@ -36,6 +36,8 @@ _BOOKKEEPING = {
 _ANNOTATORS = {"__annotate__", "__annotate_func__"}  # from Python 3.14
 _SYMBOL = re.compile(r'@(?:"[^"]*"|[\w.$]+)')
 _MESSAGE = re.compile(r'^(?:;|source_filename|@"?\.const\.(?:pickle|missing Env|<numba)).*\n', re.M)
+# Older Numbas repeat the length of a message wherever it is used.
+_LENGTH = re.compile(r"\[\d+ x i8\], \[\d+ x i8\]\*")
 _checked: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
@@ -261,7 +263,7 @@ def _may_be_stale(function: Any) -> bool:
 def _instructions(function: Any, arguments: Any) -> str:
     """Compiled code and its constants, less the names and messages that each compilation varies."""
     numbers: dict[str, str] = {}
-    text = _MESSAGE.sub("", function.inspect_llvm(arguments))
+    text = _LENGTH.sub("", _MESSAGE.sub("", function.inspect_llvm(arguments)))
     return _SYMBOL.sub(lambda name: numbers.setdefault(name[0], f"@{len(numbers)}"), text)
 
 

@@ -43,7 +43,8 @@ def ablation_plot(
     table = pd.DataFrame(
         {"problem": problem, "selection": selection, "deletion": deletion}
         | _point(_outcome(runs, problem, f"{selection}-{deletion}", budget))
-        for (problem, selection, deletion), runs in pd.concat(sweeps).groupby(
+        for sweep in sweeps
+        for (problem, selection, deletion), runs in sweep.groupby(
             ["experiment", "selection", "deletion"], sort=False
         )
     )
