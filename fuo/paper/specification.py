@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from fuo.analysis import style
 from fuo.analysis.rules import RISK
 from fuo.analysis.verdict_tables import COLOURS
-from fuo.paper.verdicts import ALLOWED, NUMBERS, lines, stacked_bars
+from fuo.paper.verdicts import ALLOWED, in_panels, lines, stacked_bars
 from fuo.reproduce.record import Row
 
 BENCHMARKS = ("06", "07", "08", "09")
@@ -50,8 +50,8 @@ def agreement_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
 def effects_of(claim: Row) -> pd.DataFrame:
     """A row for each reading and setting.
 
-    Settings that share a unit and an allowed range make a `panel`. In each, `deciding` marks the
-    setting that lies least inside that range, or farthest outside it.
+    In each `panel`, `deciding` marks the setting that lies least inside the allowed range, or
+    farthest outside it.
     """
     about = ["reading", "primary", "counted", "verdict"]
     rows = [
@@ -59,9 +59,7 @@ def effects_of(claim: Row) -> pd.DataFrame:
         for reading in claim["by_reading"]
         for effect in reading["effects"]
     ]
-    table = pd.DataFrame(rows, columns=[*about, "part", "setting", "outcome", "unit", *NUMBERS])
-    table = table.astype(dict.fromkeys(NUMBERS, float)).dropna(subset="effect", ignore_index=True)
-    table["panel"] = table.groupby(["unit", "least", "most"], sort=False, dropna=False).ngroup()
+    table = in_panels(rows, [*about, "part"])
     room = np.fmin(table["effect"] - table["least"], table["most"] - table["effect"])
     worst_first = table.assign(room=room).sort_values("room", kind="stable")
     return table.assign(deciding=~worst_first.duplicated(["reading", "panel"]))

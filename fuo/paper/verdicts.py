@@ -14,7 +14,6 @@ from fuo.errors import InputError
 from fuo.reproduce.record import Row
 
 ALLOWED = "#E3F1EA"  # the range that a claim allows
-NUMBERS = ["effect", "low", "high", "least", "most"]
 
 
 def find(claims: Sequence[Row], id: str, kind: str = "claim") -> Row:
@@ -57,11 +56,19 @@ def overview_plot(claims: Sequence[Row]) -> tuple[Figure, pd.DataFrame]:
     return figure, table
 
 
+def in_panels(effects: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
+    """The effects that are estimates. Those of one unit and allowed range share a `panel`."""
+    numbers = ["effect", "low", "high", "least", "most"]
+    table = pd.DataFrame(effects, columns=[*columns, "setting", "outcome", "unit", *numbers])
+    table = table.astype(dict.fromkeys(numbers, float)).dropna(subset="effect", ignore_index=True)
+    kinds = table.groupby(["unit", "least", "most"], sort=False, dropna=False)
+    return table.assign(panel=kinds.ngroup())
+
+
 def effects_plot(claim: Row) -> tuple[Figure, pd.DataFrame]:
-    """A line for each setting. Those that share a unit and an allowed range share a panel."""
-    table = pd.DataFrame(claim["effects"], columns=["setting", "outcome", "unit", *NUMBERS])
-    table = table.astype(dict.fromkeys(NUMBERS, float)).dropna(subset="effect")
-    groups = [own for _, own in table.groupby(["unit", "least", "most"], sort=False, dropna=False)]
+    """A line for each setting, beside the range that the claim allows."""
+    table = in_panels(claim["effects"], [])
+    groups = [own for _, own in table.groupby(table.pop("panel"))]
     heights = [0.6 + 0.2 * len(own) for own in groups] or [0.5]
     figure, axes = style.panels(len(heights), columns=1, height_ratios=heights)
     figure.set_size_inches(style.WIDTH, sum(heights) + 0.7)

@@ -31,7 +31,8 @@ def on_this_machine(tasks: list[Task], jobs: int, finished: Finished, tick: Tick
     problems = {id(task.instance): task.instance for task in tasks}.values()
     compiled = all(getattr(problem, "_compiled", True) for problem in problems)
     python = not compiled or any(task.settings.parsed.in_python for task in tasks)
-    reached = fingerprint(own_code(tasks)).reached
+    code = own_code(tasks)
+    reached = fingerprint(code).reached
     jitted = {each for each in reached if is_jitted(each)}
     for function in filter(is_outdated, jitted):
         warn(
@@ -43,7 +44,7 @@ def on_this_machine(tasks: list[Task], jobs: int, finished: Finished, tick: Tick
         on_processes(tasks, jobs, finished, tick)
         return
     versions = [problem._version for problem in problems if isinstance(problem, Function)]
-    with current_caches([own_code(tasks), versions], reached):
+    with current_caches([code, versions], reached):
         if threads:
             on_threads(tasks, jobs, finished, tick)
         else:

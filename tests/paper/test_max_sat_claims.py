@@ -1,8 +1,8 @@
 """The claims about performance on MAX-SAT, on made-up runs."""
 
-import numpy as np
 import pandas as pd
 import pytest
+from made_up_runs import runs_of
 
 from fuo.analysis.claims import BORDERLINE, INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
 from fuo.paper import max_sat
@@ -19,23 +19,7 @@ CLAIMS = [
 
 
 def made_up(objective, populations=POPULATIONS, deletions="RF", sizes=(2, 3, 4, 6, 12, 0)):
-    """Runs of mean `objective(size, deletion, population)`, where size 0 stands for FUSS."""
-    rng = np.random.default_rng(1)
-    rows = pd.DataFrame(
-        {
-            "instance": "made up",
-            "run": run,
-            "population": population,
-            "selection": f"TOUR{size}" if size else "FUSS",
-            "deletion": deletion,
-            "objective": objective(size, deletion, population) + rng.normal(0, 0.1),
-        }
-        for population in populations
-        for size in sizes
-        for deletion in deletions
-        for run in range(24)
-    )
-    return rows.assign(scheme=rows["selection"] + "-" + rows["deletion"])
+    return runs_of(objective, populations, sizes, deletions)
 
 
 def papers(size, deletion, population):

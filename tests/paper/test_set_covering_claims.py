@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 import pytest
+from made_up_runs import runs_of
 
 from fuo import experiments
 from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
@@ -27,24 +27,7 @@ ON_FIGURE_9 = [
 
 
 def made_up(cost, populations=(250, 5000), sizes=(2, 3, 6, 12), **columns):
-    """Runs of mean `cost(size, deletion, population)`, where size 0 stands for FUSS."""
-    rng = np.random.default_rng(1)
-    rows = pd.DataFrame(
-        {
-            "instance": "made up",
-            "run": run,
-            "population": population,
-            "selection": f"TOUR{size}" if size else "FUSS",
-            "deletion": deletion,
-            "objective": cost(size, deletion, population) + rng.normal(0, 0.1),
-            **columns,
-        }
-        for population in populations
-        for size in (*sizes, 0)
-        for deletion in "RF"
-        for run in range(24)
-    )
-    return rows.assign(scheme=rows["selection"] + "-" + rows["deletion"])
+    return runs_of(cost, populations, (*sizes, 0), "RF", **columns)
 
 
 def papers_cost(size, deletion, population):

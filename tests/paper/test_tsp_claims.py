@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from made_up_runs import runs_of
 
 from fuo import experiments
 from fuo.analysis.claims import INCONCLUSIVE, NOT_REPRODUCED, PARTLY, REPRODUCED
@@ -15,24 +16,7 @@ SIZES = (2, 3, 4, 6, 8, 12)
 
 
 def made_up(length, populations=(250, 500, 1000, 5000), deletions="RF", sizes=SIZES, **columns):
-    """Runs of mean `length(size, deletion, population)`, where size 0 stands for FUSS."""
-    rng = np.random.default_rng(1)
-    rows = pd.DataFrame(
-        {
-            "instance": "made up",
-            "run": run,
-            "population": population,
-            "selection": f"TOUR{size}" if size else "FUSS",
-            "deletion": deletion,
-            "objective": length(size, deletion, population) + run / 100 + rng.normal(0, 0.002),
-            **columns,
-        }
-        for population in populations
-        for size in (*sizes, 0)
-        for deletion in deletions
-        for run in range(24)
-    )
-    return rows.assign(scheme=rows["selection"] + "-" + rows["deletion"])
+    return runs_of(length, populations, (*sizes, 0), deletions, noise=0.002, drift=0.01, **columns)
 
 
 def as_the_paper_says(size, deletion, population):
